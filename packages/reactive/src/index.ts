@@ -1,0 +1,1 @@
+export { SkerryError } from './skerry-error.js';

@@ -1,0 +1,10 @@
+packages:
+  - packages/*
+  - apps/*
+  - test
+
+# Lets `npx -y pnpm test` work on a fresh clone, with no install before it.
+verifyDepsBeforeRun: install
+
+allowBuilds:
+  esbuild: true
