@@ -1,1 +1,6 @@
+export type { Reactive } from './scope/reactive.js';
+export { setErrorHandler } from './scope/route-error.js';
+export { scope } from './scope/scope.js';
+export type { Executor, Scope, SubscribeOptions, Subscription, WaitOptions } from './scope/subscription.js';
 export { SkerryError } from './skerry-error.js';
+export type { Emitter, EventStream, MapAsyncOptions } from './stream/event-stream.js';
