@@ -1,0 +1,25 @@
+import { checkFunction, invalidArgument } from '../arguments.js';
+import { Cell } from './graph/index.js';
+import { OnWire } from './on-wire.js';
+import type { SignalOptions } from './signal.js';
+
+export function createCell<T>(
+  value: T | undefined,
+  formula: ((previous: T | undefined) => T) | undefined,
+  options: SignalOptions<T> | undefined,
+): Cell {
+  const cell = new Cell(value, formula as Cell['formula']);
+  if (options !== undefined) applyOptions(cell, options as SignalOptions<unknown>);
+  return cell;
+}
+
+function applyOptions(cell: Cell, options: SignalOptions<unknown>): void {
+  if (typeof options !== 'object' || options === null) throw invalidArgument('the options', 'an object', options);
+  const { name, equals, onWire } = options;
+  if (name !== undefined && typeof name !== 'string') throw invalidArgument('name', 'a string', name);
+  if (equals !== undefined && equals !== false && typeof equals !== 'function') {
+    throw invalidArgument('equals', 'a function or false', equals);
+  }
+  if (onWire !== undefined) checkFunction('onWire', onWire);
+  cell.traits = { name, equals, hook: onWire && new OnWire(cell, onWire) };
+}

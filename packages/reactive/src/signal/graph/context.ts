@@ -1,0 +1,39 @@
+import type { Cell, Consumer } from './nodes.js';
+
+interface Context {
+  /** Whose reads are being recorded. */
+  consumer: Consumer | undefined;
+  /** The innermost cell whose formula is running. Unlike `consumer`, it shows through `untracked`. */
+  evaluating: Cell | undefined;
+  /** How many calls of `refresh` are on the stack. */
+  nesting: number;
+  /** Open batches. A running formula, watcher or flush counts as one. */
+  batchDepth: number;
+  /** Advances on every write. */
+  clock: number;
+  /** The last number given out as a version, a run's id or a watcher's age. */
+  serial: number;
+}
+
+/**
+ * Shared by all the isolates of a thread. The two counters only grow and belong to nobody. Whoever changes another
+ * field restores it in a `finally` or a `catch`, by plain assignment: after a stack overflow a call could fail again.
+ */
+export const context: Context = {
+  consumer: undefined,
+  evaluating: undefined,
+  nesting: 0,
+  batchDepth: 0,
+  clock: 0,
+  serial: 1,
+};
+
+export function untracked<T>(body: () => T): T {
+  const outer = context.consumer;
+  context.consumer = undefined;
+  try {
+    return body();
+  } finally {
+    context.consumer = outer;
+  }
+}

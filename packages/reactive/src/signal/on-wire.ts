@@ -1,0 +1,73 @@
+import { routeError } from '../scope/route-error.js';
+import { currentScope, running } from '../scope/running.js';
+import type { ScopeNode } from '../scope/scope.js';
+import { type Cell, context, deferFailure, enqueue, type Reaction, Watcher, type WireHook } from './graph/index.js';
+
+/**
+ * Runs a signal's `onWire`. Starting is immediate, so that no event is missed. Stopping waits in the queue, so a source
+ * that one run of an effect drops and takes up again is not restarted.
+ */
+export class OnWire implements WireHook, Reaction {
+  private readonly cell: Cell;
+  private readonly start: () => void | (() => void);
+  private readonly stopJob: Watcher = new Watcher(this, ++context.serial);
+  private isStarted = false;
+  private stop: (() => void) | undefined = undefined;
+  /** Whose handlers get the errors of both halves: the scope that was current when it started. */
+  private scope: ScopeNode | undefined = undefined;
+
+  constructor(cell: Cell, start: () => void | (() => void)) {
+    this.cell = cell;
+    this.start = start;
+  }
+
+  onWired(): void {
+    if (this.isStarted || !this.cell.isWired) return;
+    this.isStarted = true;
+    this.scope = currentScope();
+    const stop = this.runDetached(this.start);
+    if (typeof stop === 'function') this.stop = stop as () => void;
+  }
+
+  onUnwired(): void {
+    enqueue(this.stopJob);
+  }
+
+  react(): void {
+    if (!this.isStarted || this.cell.isWired) return;
+    const stop = this.stop;
+    this.isStarted = false;
+    this.stop = undefined;
+    if (stop !== undefined) this.runDetached(stop);
+    if (!this.isStarted) this.scope = undefined;
+  }
+
+  abandon(error: Error): void {
+    routeError(error, this.scope);
+  }
+
+  /** The source is shared, so it neither joins the scope of the observer that came first nor adds to its sources. */
+  private runDetached(body: () => unknown): unknown {
+    const outerConsumer = context.consumer;
+    const outerScope = running.scope;
+    context.consumer = undefined;
+    running.scope = undefined;
+    try {
+      return body();
+    } catch (error) {
+      this.report(error);
+      return undefined;
+    } finally {
+      context.consumer = outerConsumer;
+      running.scope = outerScope;
+    }
+  }
+
+  private report(error: unknown): void {
+    try {
+      routeError(error, this.scope);
+    } catch (unhandled) {
+      deferFailure(unhandled);
+    }
+  }
+}
