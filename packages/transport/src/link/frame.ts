@@ -12,8 +12,9 @@ export interface Frame extends Payload {
   c: number;
 }
 
-/** What a reader really hands out. It remembers what was moved, so that a relay can move it on. */
+/** What a reader really hands out. The extra fields let a relay copy it by words, and move on what was moved. */
 export interface ReceivedFrame extends Frame {
+  words: Int32Array;
   moved: Transferable[] | undefined;
 }
 

@@ -6,6 +6,8 @@ import { createRing } from './ring.js';
 import { RingReader } from './ring-reader.js';
 import { RingWriter } from './ring-writer.js';
 
+const NO_PACKET = { words: new Int32Array(0), length: 0, natives: undefined, moved: undefined };
+
 /** What one thread needs to make its `Link`, once. Post it with `[end.port]` as the transfer list. */
 export interface LinkEnd {
   port: MessagePort;
@@ -71,12 +73,14 @@ export class Link {
    * to be closed. If the port refuses the packet's natives, it throws that error and writes nothing.
    */
   write(kind: number, a: number, b: number, c: number, packet?: Packet): void {
-    this.#writer?.write(kind, a, b, c, packet);
+    const source = packet ?? NO_PACKET;
+    this.#writer?.write(kind, a, b, c, source, 0, source.length);
   }
 
   /** Writes a frame just read from another link, under a new kind. What was moved with it is moved again. */
   forward(kind: number, frame: Frame): void {
-    this.#writer?.forward(kind, frame as ReceivedFrame);
+    const { a, b, c, start, end } = frame;
+    this.#writer?.write(kind, a, b, c, frame as ReceivedFrame, start >> 2, end - start);
   }
 
   /** The next frame, valid until the next call. It goes on giving what the peer wrote after the peer has gone. */

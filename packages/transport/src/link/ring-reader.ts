@@ -16,7 +16,7 @@ export class RingReader {
   #words: Int32Array;
   #cursor: number;
   #unitsRead: number;
-  /** Whether the frame points at anything but the current segment. It saves the usual read four stores. */
+  /** Whether the frame points at anything but the current segment. It saves the usual read five stores. */
   #frameIsUnusual = false;
 
   constructor(memory: SharedArrayBuffer, courier: Courier) {
@@ -28,7 +28,19 @@ export class RingReader {
     const { words, bytes, view, first } = this.#segment;
     this.#words = words;
     this.#cursor = first;
-    this.#frame = { kind: 0, a: 0, b: 0, c: 0, bytes, view, start: 0, end: 0, natives: undefined, moved: undefined };
+    this.#frame = {
+      kind: 0,
+      a: 0,
+      b: 0,
+      c: 0,
+      words,
+      bytes,
+      view,
+      start: 0,
+      end: 0,
+      natives: undefined,
+      moved: undefined,
+    };
   }
 
   get hasInput(): boolean {
@@ -117,6 +129,7 @@ export class RingReader {
       return undefined;
     }
     const frame = this.#frame;
+    frame.words = new Int32Array(memory);
     frame.bytes = Buffer.from(memory);
     frame.view = new DataView(memory);
     frame.start = 0;
@@ -143,6 +156,7 @@ export class RingReader {
 
   #resetFrame(): void {
     const frame = this.#frame;
+    frame.words = this.#words;
     frame.bytes = this.#segment.bytes;
     frame.view = this.#segment.view;
     frame.natives = undefined;

@@ -1,6 +1,5 @@
-import type { Packet } from '../codec/index.js';
 import type { Courier } from './courier.js';
-import type { Cargo, ReceivedFrame } from './frame.js';
+import type { Cargo } from './frame.js';
 import * as ring from './ring.js';
 import { SegmentPool, type Slot } from './segment-pool.js';
 
@@ -9,6 +8,11 @@ const { ASLEEP, EMPTY, FRAME, HEADER_WORDS, JUMP, JUMP_WORDS, MAX_INLINE_BYTES, 
 
 /** Up to this many words, a loop is faster than making a view to copy from. */
 const LOOP_WORDS = 64;
+
+/** A packet, or a frame that is being relayed. */
+export interface Source extends Cargo {
+  words: Int32Array;
+}
 
 /** The writing half of a ring. See ring.ts for the protocol. */
 export class RingWriter {
@@ -33,39 +37,23 @@ export class RingWriter {
     return ((this.#unitsWritten - Atomics.load(this.#counters, UNITS_READ)) >>> 0) * 8;
   }
 
-  write(kind: number, a: number, b: number, c: number, packet: Packet | undefined): void {
-    let length = 0;
-    if (packet !== undefined) {
-      length = packet.length;
-      if (length > LOOP_WORDS * 4 || packet.natives !== undefined || packet.moved !== undefined) {
-        this.#writeAny(kind, a, b, c, packet.bytes, 0, length, packet);
-        return;
-      }
-    }
+  /** Writes a frame whose payload is `length` bytes of `source`, from the word at `start`. */
+  write(kind: number, a: number, b: number, c: number, source: Source, start: number, length: number): void {
+    const { words, end } = this.#segment;
     const count = paddedWords(length);
     const at = this.#cursor;
     const next = at + HEADER_WORDS + count;
-    if (next + JUMP_WORDS > this.#segment.end) {
-      this.#writeAny(kind, a, b, c, packet?.bytes, 0, length, undefined);
+    const hasCargo = source.natives !== undefined || source.moved !== undefined;
+    if (hasCargo || next + JUMP_WORDS > end) {
+      this.#writeAny(kind, a, b, c, source, start, length, hasCargo);
       return;
     }
-    const words = this.#segment.words;
     writeHeader(words, at, length, kind, a, b, c);
-    if (packet !== undefined) {
-      const source = packet.words;
-      for (let i = 0, to = at + HEADER_WORDS; i < count; i += 2, to += 2) {
-        words[to] = source[i];
-        words[to + 1] = source[i + 1];
-      }
-    }
+    copy(source.words, start, count, words, at + HEADER_WORDS);
     words[next] = EMPTY;
     this.#cursor = next;
     this.#unitsWritten = (this.#unitsWritten + ((next - at) >> 1)) | 0;
     if (Atomics.exchange(words, at, FRAME) === ASLEEP) this.#courier.wake();
-  }
-
-  forward(kind: number, frame: ReceivedFrame): void {
-    this.#writeAny(kind, frame.a, frame.b, frame.c, frame.bytes, frame.start, frame.end - frame.start, frame);
   }
 
   close(): void {
@@ -78,16 +66,18 @@ export class RingWriter {
     a: number,
     b: number,
     c: number,
-    source: Uint8Array | undefined,
+    source: Source,
     start: number,
     length: number,
-    cargo: Cargo | undefined,
+    hasCargo: boolean,
   ): void {
     // Posting comes first: it can throw, and must then leave the ring as it was.
-    const tag = cargo === undefined ? FRAME : FRAME + this.#sendCargo(cargo);
+    const { words: payload, natives, moved } = source;
+    const tag = hasCargo ? FRAME + this.#courier.send({ natives, moved }, moved) : FRAME;
+    const count = paddedWords(length);
     const inline = length <= MAX_INLINE_BYTES;
-    const ticket = source === undefined || inline ? 0 : this.#sendBytes(source, start, length);
-    const size = HEADER_WORDS + (inline ? paddedWords(length) : 2);
+    const ticket = inline ? 0 : this.#sendPayload(payload, start, count);
+    const size = HEADER_WORDS + (inline ? count : 2);
 
     const from = this.#segment.words;
     const cursor = this.#cursor;
@@ -98,10 +88,9 @@ export class RingWriter {
     const words = segment.words;
 
     writeHeader(words, at, length, kind, a, b, c);
-    if (!inline) words[at + HEADER_WORDS] = ticket;
-    else if (source !== undefined) copy(source, start, length, segment.bytes, (at + HEADER_WORDS) * 4);
+    if (inline) copy(payload, start, count, words, at + HEADER_WORDS);
+    else words[at + HEADER_WORDS] = ticket;
     words[at + size] = EMPTY;
-    const units = (HEADER_WORDS + paddedWords(length)) >> 1;
 
     if (jump !== undefined) {
       words[at] = tag;
@@ -111,19 +100,14 @@ export class RingWriter {
       this.#segment = segment;
     }
     this.#cursor = at + size;
-    this.#unitsWritten = (this.#unitsWritten + units) | 0;
+    this.#unitsWritten = (this.#unitsWritten + ((HEADER_WORDS + count) >> 1)) | 0;
     if (Atomics.exchange(from, cursor, jump === undefined ? tag : JUMP) === ASLEEP) this.#courier.wake();
   }
 
-  #sendCargo({ natives, moved }: Cargo): number {
-    if (natives === undefined && moved === undefined) return 0;
-    return this.#courier.send({ natives, moved }, moved);
-  }
-
-  #sendBytes(source: Uint8Array, start: number, length: number): number {
-    const bytes = new Uint8Array(paddedWords(length) * 4);
-    copy(source, start, length, bytes, 0);
-    return this.#courier.send(bytes.buffer, [bytes.buffer]);
+  #sendPayload(source: Int32Array, start: number, count: number): number {
+    const words = new Int32Array(count);
+    copy(source, start, count, words, 0);
+    return this.#courier.send(words.buffer, [words.buffer]);
   }
 }
 
@@ -143,7 +127,14 @@ function writeHeader(
   words[at + 5] = c;
 }
 
-function copy(source: Uint8Array, start: number, length: number, target: Uint8Array, at: number): void {
-  if (length <= LOOP_WORDS) for (let i = 0; i < length; i++) target[at + i] = source[start + i];
-  else target.set(new Uint8Array(source.buffer, start, length), at);
+/** `count` is even. */
+function copy(source: Int32Array, start: number, count: number, target: Int32Array, at: number): void {
+  if (count > LOOP_WORDS) {
+    target.set(source.subarray(start, start + count), at);
+    return;
+  }
+  for (let i = 0; i < count; i += 2) {
+    target[at + i] = source[start + i];
+    target[at + i + 1] = source[start + i + 1];
+  }
 }
