@@ -13,6 +13,11 @@ export class ScopeNode extends Owned implements Scope {
   private newestMember: Owned | undefined = undefined;
   private cleanups: (() => void)[] | undefined = undefined;
 
+  /** Would `clear` find nothing to do? */
+  get isEmpty(): boolean {
+    return this.newestMember === undefined && this.cleanups === undefined;
+  }
+
   run<T>(body: () => T): T {
     checkFunction('the body of a scope', body);
     const outer = running.scope;

@@ -32,10 +32,10 @@ export interface EventStream<T> extends Reactive<T> {
   /**
    * Emits the results in the order of their events; a rejection is an error event in its place. At the limit its
    * source waits; if that cannot, 65,536 events are kept and an `ERR_BUFFER_FULL` event marks each gap.
-   * `signal` aborts when the last reader leaves for good, and the results under way are dropped.
+   * `request.signal` aborts when the last reader leaves for good, and the results under way are dropped.
    */
   mapAsync<U>(
-    project: (event: T, signal: AbortSignal) => U | PromiseLike<U>,
+    project: (event: T, request: { readonly signal: AbortSignal }) => U | PromiseLike<U>,
     options?: MapAsyncOptions,
   ): EventStream<U>;
   /** A signal of the latest event. */

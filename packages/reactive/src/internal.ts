@@ -1,0 +1,8 @@
+// What the runtime needs beyond the public API. It is imported as `#reactive`, which users cannot reach.
+
+export { setAmbientScope } from './scope/running.js';
+export { createRootScope } from './scope/scope.js';
+export { isSignal } from './signal/signal-node.js';
+export { Feed, type FeedHooks } from './stream/feed.js';
+export { hold, isBoundToEnd, isBusy, isFedBy } from './stream/flow.js';
+export { isStream } from './stream/stream.js';

@@ -1,0 +1,60 @@
+import { addFailure, type Failures, throwFailures } from '../failures.js';
+import type { Sink } from './sink.js';
+import type { Tap } from './tap.js';
+
+/** The sink of a stream with several readers. One that joins during an event misses it, and so does one that leaves. */
+export class FanOut<T> implements Sink<T> {
+  readonly taps = new Set<Tap<T>>();
+  /** Sorted when next needed, so that adding or removing many readers takes linear time. Never changed in place. */
+  private sorted: Tap<T>[] | undefined = undefined;
+
+  add(tap: Tap<T>): void {
+    this.taps.add(tap);
+    this.sorted = undefined;
+  }
+
+  remove(tap: Tap<T>): void {
+    this.taps.delete(tap);
+    this.sorted = undefined;
+  }
+
+  /** The loop of `each`, written out to save a closure and a call for every reader. */
+  onEvent(event: T): void {
+    const taps = this.sorted ?? this.sort();
+    let failures: Failures;
+    for (let index = 0; index < taps.length; index++) {
+      const tap = taps[index];
+      try {
+        if (tap.demand === 'wired') tap.sink.onEvent(event);
+      } catch (error) {
+        failures = addFailure(failures, error);
+      }
+    }
+    if (failures !== undefined) throwFailures(failures);
+  }
+
+  onError(error: unknown): void {
+    this.each((tap) => tap.sink.onError(error));
+  }
+
+  onEnd(): void {
+    this.each((tap) => tap.end());
+  }
+
+  private each(tell: (tap: Tap<T>) => void): void {
+    let failures: Failures;
+    for (const tap of this.sorted ?? this.sort()) {
+      try {
+        if (tap.demand === 'wired') tell(tap);
+      } catch (error) {
+        failures = addFailure(failures, error);
+      }
+    }
+    throwFailures(failures);
+  }
+
+  private sort(): Tap<T>[] {
+    this.sorted = [...this.taps].sort((a, b) => b.priority - a.priority || a.order - b.order);
+    return this.sorted;
+  }
+}

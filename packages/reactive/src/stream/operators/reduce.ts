@@ -1,0 +1,35 @@
+import type { StreamNode } from '../stream-node.js';
+import { Operator } from './operator.js';
+
+export class ReduceOperator<In, State> extends Operator<In, State> {
+  private readonly step: (state: State, event: In) => State;
+  private state: State;
+  /** A result made after an error would pass for a whole one. */
+  private hasFailed = false;
+
+  constructor(source: StreamNode<In>, step: (state: State, event: In) => State, initial: State) {
+    super(source);
+    this.step = step;
+    this.state = initial;
+  }
+
+  onEvent(event: In): void {
+    if (this.hasFailed) return;
+    const step = this.step;
+    try {
+      this.state = step(this.state, event);
+    } catch (error) {
+      this.onError(error);
+    }
+  }
+
+  override onError(error: unknown): void {
+    this.hasFailed = true;
+    this.out.onError(error);
+  }
+
+  override onEnd(): void {
+    if (this.hasFailed) this.close();
+    else this.closeWith(this.state);
+  }
+}
