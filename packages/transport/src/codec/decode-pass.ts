@@ -1,0 +1,252 @@
+import { types } from 'node:util';
+import { copyBytes } from './binary.js';
+import { type RawBuffer, Tag } from './format.js';
+import type { Handles } from './handles.js';
+import { Kind } from './kind.js';
+import { MAX_DEPTH, RECURSION_DEPTH } from './limits.js';
+import { assemble, createShell, DROPPED, setField } from './parts.js';
+import { MAX_SHAPE_KEYS, MAX_SHAPES, Shape } from './shapes.js';
+import { readShortString } from './short-strings.js';
+import { finish, type Walk } from './walk.js';
+
+/** A longer array grows as its elements are read, so that a false count allocates nothing. */
+const MAX_PREALLOCATED = 16_384;
+
+function damaged(reason: string): Error {
+  return new Error(`damaged message: ${reason}`);
+}
+
+/** Reads one message. Every value takes at least a byte and every read is checked, so work is bounded by its length. */
+export class DecodePass {
+  // `declare` and assignment, because class fields would set each of them twice for every message.
+  declare private readonly handles: Handles;
+  declare private readonly shapes: (Shape | undefined)[];
+  declare private readonly bytes: RawBuffer;
+  declare private readonly view: DataView;
+  declare private at: number;
+  declare private readonly end: number;
+  declare private readonly natives: unknown[] | undefined;
+  /** The objects so far, kept only if the message refers back to some. */
+  declare private objects: unknown[] | undefined;
+  declare private failure: { error: unknown } | undefined;
+
+  constructor(
+    handles: Handles,
+    shapes: (Shape | undefined)[],
+    bytes: RawBuffer,
+    view: DataView,
+    start: number,
+    end: number,
+    natives: unknown[] | undefined,
+  ) {
+    this.handles = handles;
+    this.shapes = shapes;
+    this.bytes = bytes;
+    this.view = view;
+    this.at = start;
+    this.end = end;
+    this.natives = natives;
+    this.objects = undefined;
+    this.failure = undefined;
+  }
+
+  message(): unknown {
+    if (this.end > this.bytes.length) throw damaged('it ends past its memory');
+    if (this.byte() !== 0) this.objects = [];
+    const value = this.value(0);
+    if (this.failure !== undefined) throw this.failure.error;
+    return value;
+  }
+
+  value(depth: number): unknown {
+    const tag = this.byte();
+    if (tag >= Tag.SmallInt) return tag - Tag.SmallInt;
+    if (tag >= Tag.ShortString) {
+      const length = tag - Tag.ShortString;
+      return readShortString(this.bytes, this.view, this.take(length), length);
+    }
+    if (tag === Tag.Int32) return this.view.getInt32(this.take(4), true);
+    if (tag === Tag.Float64) return this.view.getFloat64(this.take(8), true);
+    if (tag === Tag.Shaped) return this.shaped(this.shapes[this.view.getUint16(this.take(2), true)], depth);
+    return this.other(tag, depth);
+  }
+
+  private other(tag: number, depth: number): unknown {
+    switch (tag) {
+      case Tag.Dense:
+        return this.dense(this.below(depth));
+      case Tag.Undefined:
+        return undefined;
+      case Tag.Null:
+        return null;
+      case Tag.False:
+        return false;
+      case Tag.True:
+        return true;
+      case Tag.Latin1:
+        return this.bytes.latin1Slice(this.take(this.count()), this.at);
+      case Tag.Utf16:
+        return this.bytes.ucs2Slice(this.take(this.count()), this.at);
+      case Tag.Handle: {
+        const id = this.reserve();
+        return this.keepAt(id, this.unpack(this.value(this.below(depth))));
+      }
+      case Tag.Fields:
+        return this.fields(this.below(depth));
+      case Tag.NewShape:
+        return this.shaped(this.newShape(), depth);
+      case Tag.Repeat:
+        return this.entry(this.objects);
+      case Tag.Parts:
+        return finish(this.parts(depth));
+      case Tag.Date:
+        return this.keep(new Date(this.view.getFloat64(this.take(8), true)));
+      case Tag.Buffer:
+        return this.keep(Buffer.from(this.binary()));
+      case Tag.ArrayBuffer:
+        return this.keep(copyBytes(this.binary()));
+      case Tag.Native:
+        return this.keep(this.entry(this.natives));
+      case Tag.NativeBuffer: {
+        const memory = this.entry(this.natives);
+        if (!types.isArrayBuffer(memory)) throw damaged('a buffer is missing');
+        return this.keep(Buffer.from(memory));
+      }
+      case Tag.BigInt: {
+        const digits = this.string();
+        return digits.startsWith('-') ? -BigInt(`0x${digits.slice(1)}`) : BigInt(`0x${digits}`);
+      }
+      default:
+        throw damaged(`unknown tag ${tag}`);
+    }
+  }
+
+  private shaped(shape: Shape | undefined, depth: number): object {
+    if (shape === undefined) throw damaged('unknown shape');
+    const inner = this.below(depth);
+    const code = shape.use();
+    // The code makes the object after its values, too late for one of them to refer to it.
+    if (code !== undefined && this.objects === undefined) return code.read(this, inner);
+    const object = this.keep({});
+    for (const key of shape.keys) setField(object, key, this.value(inner));
+    return object;
+  }
+
+  private newShape(): Shape {
+    const slot = this.view.getUint16(this.take(2), true);
+    const length = this.byte();
+    if (slot >= MAX_SHAPES || length > MAX_SHAPE_KEYS) throw damaged('a shape is out of bounds');
+    const keys: string[] = [];
+    while (keys.length < length) keys.push(this.string());
+    const shape = new Shape(keys, slot);
+    while (this.shapes.length < slot) this.shapes.push(undefined);
+    this.shapes[slot] = shape;
+    return shape;
+  }
+
+  private fields(depth: number): object {
+    const object = this.keep({});
+    for (let left = this.count(); left > 0; left--) setField(object, this.string(), this.value(depth));
+    return object;
+  }
+
+  private dense(depth: number): unknown[] {
+    const length = this.count();
+    const array = this.keep(new Array<unknown>(Math.min(length, MAX_PREALLOCATED)));
+    for (let index = 0; index < length; index++) array[index] = this.value(depth);
+    return array;
+  }
+
+  private *parts(depth: number): Walk {
+    if (depth >= MAX_DEPTH) throw damaged('it is nested too deeply');
+    const length = this.count();
+    const kind = this.byte() as Kind;
+    const head: (string | number)[] = [];
+    for (let left = this.byte(); left > 0; left--) {
+      const tag = this.peek();
+      const numeric = tag >= Tag.SmallInt || tag === Tag.Int32 || tag === Tag.Float64;
+      head.push(numeric ? (this.value(depth) as number) : this.string());
+    }
+    const id = this.reserve();
+    const shell = this.keepAt(id, createShell(kind, head));
+    const items: unknown[] = [];
+    while (items.length < length) {
+      const tag = this.peek();
+      if (tag === Tag.Parts || (tag === Tag.Dropped && kind === Kind.Error)) {
+        this.at++;
+        items.push(tag === Tag.Parts ? yield this.parts(depth + 1) : DROPPED);
+      } else items.push(this.value(depth + 1));
+    }
+    return this.keepAt(id, kind === Kind.Handle ? this.unpack(items[0]) : assemble({ kind, head, items }, shell));
+  }
+
+  private unpack(data: unknown): unknown {
+    try {
+      return this.handles.unpack(data);
+    } catch (error) {
+      this.failure ??= { error };
+      return undefined;
+    }
+  }
+
+  private string(): string {
+    const tag = this.peek();
+    const isShort = tag >= Tag.ShortString && tag < Tag.SmallInt;
+    if (!isShort && tag !== Tag.Latin1 && tag !== Tag.Utf16) throw damaged('a string is missing');
+    return this.value(0) as string;
+  }
+
+  private binary(): Uint8Array {
+    const length = this.count();
+    return new Uint8Array(this.bytes.buffer, this.bytes.byteOffset + this.take(length), length);
+  }
+
+  private entry(list: unknown[] | undefined): unknown {
+    const index = this.view.getUint32(this.take(4), true);
+    if (list === undefined || index >= list.length) throw damaged('it refers to something that it does not hold');
+    return list[index];
+  }
+
+  private keep<T>(object: T): T {
+    this.objects?.push(object);
+    return object;
+  }
+
+  private reserve(): number {
+    return this.objects === undefined ? 0 : this.objects.push(undefined) - 1;
+  }
+
+  private keepAt<T>(id: number, object: T): T {
+    if (this.objects !== undefined) this.objects[id] = object;
+    return object;
+  }
+
+  /** The depth of an object's children. The encoder writes deep objects as `Parts`, which are read without recursion. */
+  private below(depth: number): number {
+    if (depth >= RECURSION_DEPTH) throw damaged('it is nested too deeply');
+    return depth + 1;
+  }
+
+  private count(): number {
+    const count = this.view.getUint32(this.take(4), true);
+    if (count > this.end - this.at) throw damaged('it ends early');
+    return count;
+  }
+
+  private peek(): number {
+    const byte = this.byte();
+    this.at--;
+    return byte;
+  }
+
+  private byte(): number {
+    return this.bytes[this.take(1)];
+  }
+
+  private take(size: number): number {
+    const { at } = this;
+    if (at + size > this.end) throw damaged('it ends early');
+    this.at = at + size;
+    return at;
+  }
+}

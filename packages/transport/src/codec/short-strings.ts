@@ -1,0 +1,38 @@
+import type { RawBuffer } from './format.js';
+
+const MAX_CACHED_LENGTH = 16;
+const SLOT_BITS = 11;
+
+// Recent short strings of all the thread's decoders, found by their bytes. The sender needs no state for it, and a
+// hit gives a string that V8 has already interned if it was used as a key.
+const strings: string[] = new Array(1 << SLOT_BITS).fill('');
+const contents = new Int32Array(4 << SLOT_BITS);
+
+/** Reads `length` Latin-1 characters, which the caller has checked to be in bounds. */
+export function readShortString(bytes: RawBuffer, view: DataView, at: number, length: number): string {
+  if (length > MAX_CACHED_LENGTH || at + MAX_CACHED_LENGTH > bytes.length) return bytes.latin1Slice(at, at + length);
+  const a = word(view, at, length);
+  const b = word(view, at + 4, length - 4);
+  const c = word(view, at + 8, length - 8);
+  const d = word(view, at + 12, length - 12);
+  const slot = Math.imul(a ^ Math.imul(b ^ Math.imul(c ^ Math.imul(d, 31), 31), 31), 0x9e3779b1) >>> (32 - SLOT_BITS);
+  const base = slot << 2;
+  if (contents[base] === a && contents[base + 1] === b && contents[base + 2] === c && contents[base + 3] === d) {
+    const cached = strings[slot];
+    if (cached.length === length) return cached;
+  }
+  const text = bytes.latin1Slice(at, at + length);
+  strings[slot] = text;
+  contents[base] = a;
+  contents[base + 1] = b;
+  contents[base + 2] = c;
+  contents[base + 3] = d;
+  return text;
+}
+
+/** Four bytes, with those past the string's end cleared. */
+function word(view: DataView, at: number, remaining: number): number {
+  if (remaining <= 0) return 0;
+  const bits = view.getInt32(at, true);
+  return remaining >= 4 ? bits : bits & ((1 << (remaining << 3)) - 1);
+}

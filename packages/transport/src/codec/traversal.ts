@@ -1,0 +1,256 @@
+import type { MessagePort } from 'node:worker_threads';
+import { copyBytes } from './binary.js';
+import { classify, type INSTANCE, isDense } from './classify.js';
+import type { Handles, Portable } from './handles.js';
+import { Kind } from './kind.js';
+import { MAX_DEPTH, MAX_SIZE, OBJECT_WEIGHT, RECURSION_DEPTH, SLOT_WEIGHT } from './limits.js';
+import { lineageOf } from './lineage.js';
+import { DROPPED, type Parts, stepTo, takeApart } from './parts.js';
+import { canMoveBuffer, checkMoves, checkPort, isDetached, marks, refuseDetached } from './transfer.js';
+import { Unsendable } from './unsendable.js';
+import { finish, type Walk } from './walk.js';
+
+export type Fields = Record<string, unknown>;
+export type Movable = ArrayBuffer | MessagePort;
+
+/** Up to this many objects, searching a list beats hashing them. */
+const MAX_LISTED = 24;
+
+/** What few messages need, kept apart so that the others do not pay to set it up. */
+export class Extras {
+  readonly moved: Movable[] = [];
+  /** The marks of `transfer` that this message uses up. */
+  readonly spent: object[] = [];
+  /** The weight of moved memory, which `MAX_SIZE` does not limit. */
+  movedSize = 0;
+  /** Fields of errors that were refused. Trying them again for each error could take exponential time. */
+  readonly dropped = new Set<unknown>();
+  /** A visit too deep for recursion, left for the walk above it to yield. */
+  deferred: Walk | undefined = undefined;
+}
+
+/**
+ * One pass over one message. It decides everything that a program can observe: what is refused, shared, moved or
+ * dropped. Its two subclasses only say what to make of each thing, bytes or a copy. A new one serves each message, so
+ * a getter may send while it runs. Nothing is changed outside it before `commit`.
+ */
+export abstract class Traversal {
+  // `declare` and assignment, because class fields in a base class are several times slower to set up.
+  declare size: number;
+  declare extras: Extras | undefined;
+  declare protected readonly handles: Handles;
+  /** Objects are numbered as they are met. Many messages have just one, which needs no list. */
+  declare protected count: number;
+  declare private first: object | undefined;
+  declare private listed: object[] | undefined;
+  declare private ids: Map<object, number> | undefined;
+
+  constructor(handles: Handles) {
+    this.size = SLOT_WEIGHT;
+    this.extras = undefined;
+    this.handles = handles;
+    this.count = 0;
+    this.first = undefined;
+    this.listed = undefined;
+    this.ids = undefined;
+  }
+
+  abstract value(value: unknown, depth: number): unknown;
+  protected abstract repeated(id: number): unknown;
+  protected abstract plain(source: Fields, depth: number): unknown;
+  protected abstract dense(source: readonly unknown[], depth: number): unknown;
+  protected abstract date(time: number): unknown;
+  /** A `Buffer` that shares its memory with others, of which only its own bytes are sent. */
+  protected abstract slice(source: Buffer): unknown;
+  protected abstract buffer(source: ArrayBuffer): unknown;
+  protected abstract moved(source: Movable): unknown;
+  protected abstract native(privateCopy: object): unknown;
+  protected abstract handle(source: Portable, depth: number): unknown;
+  /** Begins an object in its general form. The function it returns completes it from the results for its items. */
+  protected abstract open(parts: Parts): () => unknown;
+  /** Returns a function that undoes the output since now, and notes a dropped field in its place. */
+  protected abstract checkpoint(): () => void;
+
+  /** The last step of a send that succeeds: uses up the marks of `transfer`. */
+  commit({ moved, spent, movedSize }: Extras): void {
+    checkMoves(moved);
+    for (const target of spent) marks.delete(target);
+    this.size += movedSize;
+  }
+
+  protected weigh(weight: number): void {
+    this.size += weight;
+    if (this.size > MAX_SIZE) throw refuseSize();
+  }
+
+  protected object(source: object, depth: number): unknown {
+    if (this.count === 0) {
+      this.first = source;
+      this.count = 1;
+    } else {
+      const id = this.identify(source);
+      if (id >= 0) return this.repeated(id);
+    }
+    const kind = classify(source);
+    if (depth < RECURSION_DEPTH) {
+      if (kind === Kind.Object) return this.plain(source as Fields, depth + 1);
+      if (kind === Kind.Array && isDense(source as unknown[])) return this.dense(source as unknown[], depth + 1);
+    }
+    return this.special(source, kind, depth);
+  }
+
+  /** The number of an object met before. Otherwise -1, and the object has the number `count - 1`. */
+  private identify(source: object): number {
+    if (source === this.first) return 0;
+    const { listed, ids } = this;
+    if (listed === undefined) {
+      this.listed = [source];
+    } else if (ids === undefined) {
+      for (let index = 0; index < listed.length; index++) if (listed[index] === source) return index + 1;
+      if (listed.push(source) > MAX_LISTED) this.ids = new Map(listed.map((item, index) => [item, index + 1]));
+    } else {
+      const id = ids.get(source);
+      if (id !== undefined) return id;
+      ids.set(source, this.count);
+      listed.push(source);
+    }
+    this.count++;
+    return -1;
+  }
+
+  private special(source: object, kind: Kind | typeof INSTANCE, depth: number): unknown {
+    if (depth >= MAX_DEPTH) throw refuseDepth();
+    this.weigh(OBJECT_WEIGHT);
+    switch (kind) {
+      case Kind.Handle:
+        return this.handle(source, depth);
+      case Kind.Date:
+        return this.date(Date.prototype.getTime.call(source));
+      case Kind.View:
+      case Kind.Buffer:
+        return this.view(source as ArrayBufferView, kind, depth);
+      case Kind.ArrayBuffer:
+        return this.arrayBuffer(source as ArrayBuffer);
+      case Kind.Port:
+        checkPort(source as MessagePort);
+        this.spend(source).moved.push(source as MessagePort);
+        return this.moved(source as MessagePort);
+      case Kind.Native:
+        return this.native(structuredClone(source));
+      default:
+        return this.general(takeApart(source), depth);
+    }
+  }
+
+  private view(source: ArrayBufferView, kind: Kind, depth: number): unknown {
+    const { buffer } = source;
+    if (isDetached(buffer)) throw refuseDetached();
+    const { byteOffset, byteLength } = source;
+    const type = lineageOf(Object.getPrototypeOf(source)).base;
+    if (byteLength < buffer.byteLength && classify(buffer) === Kind.ArrayBuffer) {
+      const marked = marks.has(source);
+      if (marked) this.spend(source);
+      // The rest of a Buffer's memory is usually the pool, which holds other people's data.
+      if (kind === Kind.Buffer) {
+        this.weigh(byteLength);
+        return this.slice(source as Buffer);
+      }
+      if (marked) {
+        if (byteLength > MAX_SIZE) throw refuseSize();
+        const own = copyBytes(new Uint8Array(buffer, byteOffset, byteLength));
+        return this.general({ kind: Kind.View, head: [type, 0, byteLength], items: [own] }, depth);
+      }
+    }
+    return this.general({ kind: Kind.View, head: [type, byteOffset, byteLength], items: [buffer] }, depth);
+  }
+
+  private arrayBuffer(source: ArrayBuffer): unknown {
+    if (isDetached(source)) throw refuseDetached();
+    if (marks.has(source)) {
+      const extras = this.spend(source);
+      if (canMoveBuffer(source)) {
+        extras.moved.push(source);
+        extras.movedSize += source.byteLength;
+        return this.moved(source);
+      }
+    }
+    this.weigh(source.byteLength);
+    return this.buffer(source);
+  }
+
+  private spend(target: object): Extras {
+    const extras = this.needExtras();
+    extras.spent.push(target);
+    return extras;
+  }
+
+  private needExtras(): Extras {
+    this.extras ??= new Extras();
+    return this.extras;
+  }
+
+  protected general(parts: Parts, depth: number): unknown {
+    this.weigh(SLOT_WEIGHT * parts.items.length);
+    const walk = this.walk(parts, depth + 1);
+    if (depth <= RECURSION_DEPTH) return finish(walk);
+    this.needExtras().deferred = walk;
+    return undefined;
+  }
+
+  private *walk(parts: Parts, depth: number): Walk {
+    const { items } = parts;
+    const close = this.open(parts);
+    for (let index = 0; index < items.length; index++) {
+      const item = items[index];
+      const undo = parts.kind === Kind.Error && typeof item !== 'string' ? this.undoPoint() : undefined;
+      try {
+        if (undo !== undefined && this.extras?.dropped.has(item)) {
+          items[index] = undo();
+          continue;
+        }
+        const result = this.value(item, depth);
+        const deferred = this.extras?.deferred;
+        if (deferred !== undefined) this.needExtras().deferred = undefined;
+        const outcome = deferred === undefined ? result : yield deferred;
+        if (typeof item === 'object') items[index] = outcome;
+      } catch (error) {
+        // An error must get through, so it loses a field that is unsendable, or that throws when it is read.
+        if (undo === undefined || (error instanceof Unsendable && error.kind !== 'type')) {
+          const step = stepTo(parts, index);
+          throw step === undefined ? error : Unsendable.within(error, step);
+        }
+        items[index] = undo();
+        this.needExtras().dropped.add(item);
+      }
+    }
+    return close();
+  }
+
+  private undoPoint(): () => typeof DROPPED {
+    const { count, size } = this;
+    const extras = this.needExtras();
+    const { movedSize } = extras;
+    const movedCount = extras.moved.length;
+    const spentCount = extras.spent.length;
+    const undoOutput = this.checkpoint();
+    return () => {
+      for (const forgotten of this.listed?.splice(count - 1) ?? []) this.ids?.delete(forgotten);
+      this.count = count;
+      this.size = size;
+      extras.movedSize = movedSize;
+      extras.moved.length = movedCount;
+      extras.spent.length = spentCount;
+      undoOutput();
+      return DROPPED;
+    };
+  }
+}
+
+export function refuseSize(): Unsendable {
+  const advice = 'send it in pieces, or move its buffers with transfer';
+  return new Unsendable(`a message of more than ${MAX_SIZE / 2 ** 20} MiB`, advice, 'size');
+}
+
+function refuseDepth(): Unsendable {
+  return new Unsendable(`a value nested more than ${MAX_DEPTH} deep`, 'flatten it into an array', 'depth');
+}
