@@ -1,4 +1,5 @@
 import { addFailure, type Failures, throwFailures } from '../failures.js';
+import { running } from '../scope/running.js';
 import type { Sink } from './sink.js';
 import type { Tap } from './tap.js';
 
@@ -18,17 +19,28 @@ export class FanOut<T> implements Sink<T> {
     this.sorted = undefined;
   }
 
-  /** The loop of `each`, written out to save a closure and a call for every reader. */
+  /**
+   * The loop of `each`, written out to save a closure and a call for every reader. It enters each subscriber's scope
+   * for it, so that neighbours in one scope do not each enter and leave it.
+   */
   onEvent(event: T): void {
     const taps = this.sorted ?? this.sort();
+    const outer = running.scope;
     let failures: Failures;
-    for (let index = 0; index < taps.length; index++) {
-      const tap = taps[index];
-      try {
-        if (tap.demand === 'wired') tap.sink.onEvent(event);
-      } catch (error) {
-        failures = addFailure(failures, error);
+    try {
+      for (let index = 0; index < taps.length; index++) {
+        const tap = taps[index];
+        if (tap.demand !== 'wired') continue;
+        const scope = tap.subscriber === undefined ? outer : tap.subscriber.owner;
+        if (running.scope !== scope) running.scope = scope;
+        try {
+          tap.sink.onEvent(event);
+        } catch (error) {
+          failures = addFailure(failures, error);
+        }
       }
+    } finally {
+      running.scope = outer;
     }
     if (failures !== undefined) throwFailures(failures);
   }

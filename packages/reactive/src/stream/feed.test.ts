@@ -5,7 +5,7 @@ import { record, watchedFeed } from './record.fixture.js';
 
 describe.each([
   ['directly', (feed) => feed],
-  ['through operators', (feed) => feed.map(Number).flatMap(Array.of).take(9)],
+  ['through operators', (feed) => feed.map(Number).filter(Number.isFinite).take(9)],
 ])('a feed read %s', (_name, derive) => {
   test('is left for good by take, once, dispose, abort and break', async () => {
     const { feed, demands } = watchedFeed();

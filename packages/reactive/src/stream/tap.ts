@@ -1,3 +1,4 @@
+import type { Owned } from '../scope/owned.js';
 import type { Sink } from './sink.js';
 import type { StreamNode } from './stream-node.js';
 
@@ -22,6 +23,8 @@ export class Tap<T> {
   readonly priority: number;
   /** Breaks ties of priority, and lets a listener keep its place through a pause. */
   readonly order = tapsMade++;
+  /** The sink again, if it runs in its owner's scope. */
+  subscriber: Owned | undefined = undefined;
   demand: Demand = 'resting';
   private isHolding = false;
   private isCut = false;

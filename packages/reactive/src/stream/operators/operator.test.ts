@@ -17,7 +17,7 @@ test.each([
   ['a map that throws', (s) => s.map(failOn2), [1, '!two', 3, 'end']],
   ['a filter that throws', (s) => s.filter(failOn2), [1, '!two', 3, 'end']],
   ['a flatMap that throws', (s) => s.flatMap((n) => [failOn2(n)]), [1, '!two', 3, 'end']],
-  ['a flatMap given no iterable', (s) => s.take(1).flatMap((n) => n), ['!ERR_INVALID_ARGUMENT', 'end']],
+  ['a flatMap given no iterable', (s) => s.take(1).flatMap(Number), ['!ERR_INVALID_ARGUMENT', 'end']],
   ['a scan that throws', (s) => s.scan((total, n) => total + failOn2(n), 0), [1, '!two', 4, 'end']],
   ['a reduce that throws', (s) => s.reduce((total, n) => total + failOn2(n), 0), ['!two', 'end']],
   ['reduce after an error', (s) => s.map(failOn2).reduce(sum, 0), ['!two', 'end']],
@@ -85,7 +85,7 @@ test('flatMap waits in the middle of an iterable, and ends only after it', async
 });
 
 test('flatMap keeps its place between calls of next()', async () => {
-  const letters = from(['ab', 'c']).flatMap((word) => word);
+  const letters = from(['ab', 'c']).flatMap(String);
   expect([await letters.next(), await letters.next(), await letters.toArray()]).toEqual(['a', 'b', ['c']]);
 });
 

@@ -13,6 +13,7 @@ export class Subscriber<T> extends Listener<T> implements Sink<T> {
   constructor(source: StreamNode<T>, listener: (event: T) => void, options: SubscribeOptions | undefined) {
     super(listener, options);
     this.tap = new Tap(source, this, this.priority);
+    this.tap.subscriber = this;
   }
 
   /** `deliver` written out for the usual case. Only a wired tap is called, so the state needs no check. */
