@@ -1,5 +1,4 @@
 import { checkFunction } from '../arguments.js';
-import type { Owned } from '../scope/owned.js';
 import { routeError } from '../scope/route-error.js';
 import { currentScope, running } from '../scope/running.js';
 import { ScopeNode } from '../scope/scope.js';
@@ -26,29 +25,16 @@ class Effect extends ScopeNode implements Reaction {
   declare readonly watcher: Watcher;
   declare private body: (() => void | (() => void)) | undefined;
   declare private cleanup: (() => void) | undefined;
-  /** Most effects own nothing, and skip emptying the scope. */
-  declare private isUsedAsScope: boolean;
 
   constructor(body: () => void | (() => void)) {
     super();
     this.watcher = new Watcher(this, ++context.serial);
     this.body = body;
     this.cleanup = undefined;
-    this.isUsedAsScope = false;
-  }
-
-  override link(member: Owned): void {
-    this.isUsedAsScope = true;
-    super.link(member);
-  }
-
-  override onDispose(cleanup: () => void): void {
-    this.isUsedAsScope = true;
-    super.onDispose(cleanup);
   }
 
   react(): void {
-    if (this.owner !== undefined) runOwnersFirst(this.owner);
+    if (this.owner !== undefined && !settleOwners(this.owner)) return;
     if (!this.watcher.isWired || !hasChanged(this.watcher)) return;
     this.undoLastRun();
     // A cleanup may have paused it. The links still show the change then, so it runs on resume.
@@ -135,7 +121,7 @@ class Effect extends ScopeNode implements Reaction {
   /** The caller holds a batch open; errors that no handler takes wait for its end. */
   private undoLastRun(): void {
     const cleanup = this.cleanup;
-    if (cleanup === undefined && !this.isUsedAsScope) return;
+    if (cleanup === undefined && this.isEmpty) return;
     const outerConsumer = context.consumer;
     const outerScope = running.scope;
     this.cleanup = undefined;
@@ -169,15 +155,18 @@ class Effect extends ScopeNode implements Reaction {
   }
 }
 
-/** An effect that is due may dispose of what it owns, which must not run before that on values it was not made for. */
-export function runOwnersFirst(owner: ScopeNode): void {
+/**
+ * Runs the effects among the owners that are due, outermost first: they may dispose of what they own, which must not
+ * run before that on values it was not made for. False if an owner is disposed of, though it may not have reached all
+ * its members yet.
+ */
+export function settleOwners(owner: ScopeNode): boolean {
   for (let scope: ScopeNode | undefined = owner; scope !== undefined; scope = scope.owner) {
-    // Its own turn begins with this same search, which takes care of the owners further up.
-    if (scope instanceof Effect && scope.watcher.isQueued) {
-      runIfQueued(scope.watcher);
-      return;
-    }
+    // Its turn begins with this same search, which is what puts the outermost first.
+    if (scope instanceof Effect) runIfQueued(scope.watcher);
+    if (scope.state === 'disposed') return false;
   }
+  return true;
 }
 
 /**

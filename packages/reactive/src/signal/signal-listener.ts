@@ -2,7 +2,7 @@ import { Listener } from '../scope/listener.js';
 import { routeError } from '../scope/route-error.js';
 import type { SubscribeOptions } from '../scope/subscription.js';
 import { batch } from './batch.js';
-import { runOwnersFirst } from './effect.js';
+import { settleOwners } from './effect.js';
 import {
   type Cell,
   context,
@@ -32,7 +32,7 @@ export class SignalListener<T> extends Listener<T> implements Reaction {
   }
 
   react(): void {
-    if (this.owner !== undefined) runOwnersFirst(this.owner);
+    if (this.owner !== undefined && !settleOwners(this.owner)) return;
     if (this.watcher.isWired && hasChanged(this.watcher)) this.deliverLatest();
   }
 

@@ -5,9 +5,7 @@ interface Context {
   consumer: Consumer | undefined;
   /** The innermost cell whose formula is running. Unlike `consumer`, it shows through `untracked`. */
   evaluating: Cell | undefined;
-  /** How many calls of `refresh` are on the stack. */
-  nesting: number;
-  /** Open batches. A running formula, watcher or flush counts as one. */
+  /** Open batches. A running formula, watcher or flush counts as one, so this also measures the stack. */
   batchDepth: number;
   /** Advances on every write. */
   clock: number;
@@ -22,7 +20,6 @@ interface Context {
 export const context: Context = {
   consumer: undefined,
   evaluating: undefined,
-  nesting: 0,
   batchDepth: 0,
   clock: 0,
   serial: 1,

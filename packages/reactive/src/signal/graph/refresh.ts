@@ -39,7 +39,8 @@ export function hasChanged(watcher: Watcher): boolean {
   for (let link = watcher.firstSource; link !== undefined; link = link.nextSource) {
     const source = link.source;
     if (source.state !== FRESH) {
-      bringUpToDate(source, undefined);
+      // Watchers react in a flush, so no cell is BUSY and a batch is open.
+      if (source.checkedAt !== context.clock) refresh(source);
       if (!watcher.isWired) return false;
     }
     if (link.version !== source.version) return true;
@@ -62,11 +63,10 @@ function bringUpToDate(cell: Cell, reader: Consumer | undefined): void {
 
 /** Walks up from `root` through the cells in doubt, and on the way back runs those whose sources have changed. */
 function refresh(root: Cell): void {
-  const { consumer, evaluating, nesting, batchDepth } = context;
-  const isEager = nesting >= MAX_LAZY_NESTING;
+  const { consumer, evaluating, batchDepth } = context;
+  const isEager = batchDepth >= MAX_LAZY_NESTING;
   let cell = root;
   let link = enter(root, evaluating);
-  context.nesting = nesting + 1;
   context.batchDepth = batchDepth + 1;
   try {
     for (;;) {
@@ -106,7 +106,6 @@ function refresh(root: Cell): void {
   } finally {
     context.consumer = consumer;
     context.evaluating = evaluating;
-    context.nesting = nesting;
     context.batchDepth = batchDepth;
   }
 }
