@@ -19,9 +19,13 @@ export function createView(type: string, buffer: unknown, byteOffset: number, by
   return new View(buffer, byteOffset, byteLength / (View.BYTES_PER_ELEMENT ?? 1));
 }
 
-/** Copies bytes into a buffer of their own, without first filling it with zeros. */
+/** From this size on, it pays to ask Node for memory that is not first filled with zeros. */
+const MIN_UNFILLED = 4096;
+
+/** Copies bytes into a buffer of their own. */
 export function copyBytes(bytes: Uint8Array): ArrayBuffer {
-  const copy = Buffer.allocUnsafeSlow(bytes.length);
+  const copy =
+    bytes.length < MIN_UNFILLED ? new Uint8Array(new ArrayBuffer(bytes.length)) : Buffer.allocUnsafeSlow(bytes.length);
   copy.set(bytes);
   return copy.buffer;
 }

@@ -13,9 +13,12 @@ export class Copier {
   /** The weight of the last copy. */
   size = 0;
   readonly #handles: Handles;
+  readonly #pass: CopyPass;
+  #copying = false;
 
   constructor(handles: Handles) {
     this.#handles = handles;
+    this.#pass = new CopyPass(handles);
   }
 
   copy(value: unknown): unknown {
@@ -23,7 +26,17 @@ export class Copier {
       this.size = SLOT_WEIGHT;
       return value;
     }
-    const pass = new CopyPass(this.#handles);
+    if (this.#copying) return this.#run(new CopyPass(this.#handles), value);
+    this.#copying = true;
+    try {
+      return this.#run(this.#pass, value);
+    } finally {
+      this.#copying = false;
+      this.#pass.reset();
+    }
+  }
+
+  #run(pass: CopyPass, value: unknown): unknown {
     let copy = pass.value(value, 0);
     if (pass.extras !== undefined) {
       pass.commit(pass.extras);
@@ -36,13 +49,13 @@ export class Copier {
 
 class CopyPass extends Traversal {
   /** The copies by the number of their source. */
-  declare private firstCopy: unknown;
-  declare private copies: unknown[] | undefined;
+  private firstCopy: unknown = undefined;
+  private copies: unknown[] | undefined = undefined;
   /** What `keep` gave for handles, which is not ours to change. */
-  declare private kept: unknown[] | undefined;
+  private kept: unknown[] | undefined = undefined;
 
-  constructor(handles: Handles) {
-    super(handles);
+  override reset(): void {
+    super.reset();
     this.firstCopy = undefined;
     this.copies = undefined;
     this.kept = undefined;
@@ -73,7 +86,7 @@ class CopyPass extends Traversal {
   move(moved: Movable[], root: unknown): unknown {
     const untouched = new Set<unknown>([...moved, ...(this.kept ?? [])]);
     const copies = [this.firstCopy, ...(this.copies ?? [])]
-      .slice(0, this.count)
+      .slice(0, this.seen.count)
       .filter((copy) => !untouched.has(copy)) as object[];
     const views = copies
       .filter((copy): copy is ArrayBufferView => ArrayBuffer.isView(copy) && untouched.has(copy.buffer))
@@ -99,11 +112,11 @@ class CopyPass extends Traversal {
     const shape = findShape(keys);
     this.weigh(shape === undefined ? weighKeys(keys) : shape.weight);
     const code = shape?.use();
-    return code === undefined ? this.fields(source, keys, depth) : code.copy(this, source, depth, this.count - 1);
+    return code === undefined ? this.fields(source, keys, depth) : code.copy(this, source, depth, this.seen.count - 1);
   }
 
   private fields(source: Fields, keys: readonly string[], depth: number): Fields {
-    const copy = this.keep<Fields>(this.count - 1, {});
+    const copy = this.keep<Fields>(this.seen.count - 1, {});
     let index = 0;
     try {
       for (; index < keys.length; index++) setField(copy, keys[index], this.value(source[keys[index]], depth));
@@ -116,7 +129,7 @@ class CopyPass extends Traversal {
   protected dense(source: readonly unknown[], depth: number): unknown {
     const { length } = source;
     this.weigh(OBJECT_WEIGHT + SLOT_WEIGHT * length);
-    const copy = this.keep(this.count - 1, new Array<unknown>(length));
+    const copy = this.keep(this.seen.count - 1, new Array<unknown>(length));
     let index = 0;
     try {
       for (; index < length; index++) copy[index] = this.value(source[index], depth);
@@ -127,34 +140,34 @@ class CopyPass extends Traversal {
   }
 
   protected date(time: number): unknown {
-    return this.keep(this.count - 1, new Date(time));
+    return this.keep(this.seen.count - 1, new Date(time));
   }
 
   protected slice(source: Buffer): unknown {
-    return this.keep(this.count - 1, Buffer.from(source));
+    return this.keep(this.seen.count - 1, Buffer.from(source));
   }
 
   protected buffer(source: ArrayBuffer): unknown {
-    return this.keep(this.count - 1, copyBuffer(source));
+    return this.keep(this.seen.count - 1, copyBuffer(source));
   }
 
   protected moved(source: Movable): unknown {
-    return this.keep(this.count - 1, source);
+    return this.keep(this.seen.count - 1, source);
   }
 
   protected native(privateCopy: object): unknown {
-    return this.keep(this.count - 1, privateCopy);
+    return this.keep(this.seen.count - 1, privateCopy);
   }
 
   protected handle(source: Portable): unknown {
     const kept = this.handles.keep(source);
     if (this.kept === undefined) this.kept = [kept];
     else this.kept.push(kept);
-    return this.keep(this.count - 1, kept);
+    return this.keep(this.seen.count - 1, kept);
   }
 
   protected open(parts: Parts): () => unknown {
-    const id = this.count - 1;
+    const id = this.seen.count - 1;
     const shell = this.keep(id, createShell(parts.kind, parts.head));
     return () => this.keep(id, assemble(parts, shell));
   }

@@ -1,61 +1,65 @@
 import { types } from 'node:util';
 import { copyBytes } from './binary.js';
+import type { Payload } from './decoder.js';
 import { type RawBuffer, Tag } from './format.js';
 import type { Handles } from './handles.js';
 import { Kind } from './kind.js';
 import { MAX_DEPTH, RECURSION_DEPTH } from './limits.js';
 import { assemble, createShell, DROPPED, setField } from './parts.js';
 import { MAX_SHAPE_KEYS, MAX_SHAPES, Shape } from './shapes.js';
-import { readShortString } from './short-strings.js';
+import { ShortStrings } from './short-strings.js';
 import { finish, type Walk } from './walk.js';
 
-/** A longer array grows as its elements are read, so that a false count allocates nothing. */
-const MAX_PREALLOCATED = 16_384;
+const NO_BYTES = Buffer.alloc(0) as RawBuffer;
+const NO_VIEW: DataView = new DataView(new ArrayBuffer(0));
 
 function damaged(reason: string): Error {
   return new Error(`damaged message: ${reason}`);
 }
 
-/** Reads one message. Every value takes at least a byte and every read is checked, so work is bounded by its length. */
+/** Reads a message. Every value takes at least a byte and every read is checked, so work is bounded by its length. */
 export class DecodePass {
-  // `declare` and assignment, because class fields would set each of them twice for every message.
-  declare private readonly handles: Handles;
-  declare private readonly shapes: (Shape | undefined)[];
-  declare private readonly bytes: RawBuffer;
-  declare private readonly view: DataView;
-  declare private at: number;
-  declare private readonly end: number;
-  declare private readonly natives: unknown[] | undefined;
+  private readonly handles: Handles;
+  private readonly shapes: (Shape | undefined)[];
+  private readonly strings = new ShortStrings();
+  private bytes = NO_BYTES;
+  private view = NO_VIEW;
+  private at = 0;
+  private end = 0;
+  /** How many more elements the message can hold. It keeps nested arrays from each claiming the same bytes. */
+  private elementsLeft = 0;
+  private natives: unknown[] | undefined = undefined;
   /** The objects so far, kept only if the message refers back to some. */
-  declare private objects: unknown[] | undefined;
-  declare private failure: { error: unknown } | undefined;
+  private objects: unknown[] | undefined = undefined;
+  private failure: { error: unknown } | undefined = undefined;
 
-  constructor(
-    handles: Handles,
-    shapes: (Shape | undefined)[],
-    bytes: RawBuffer,
-    view: DataView,
-    start: number,
-    end: number,
-    natives: unknown[] | undefined,
-  ) {
+  constructor(handles: Handles, shapes: (Shape | undefined)[]) {
     this.handles = handles;
     this.shapes = shapes;
-    this.bytes = bytes;
+  }
+
+  message({ bytes, view, start, end, natives }: Payload): unknown {
+    if (end > bytes.length) throw damaged('it ends past its memory');
+    this.bytes = bytes as RawBuffer;
     this.view = view;
     this.at = start;
     this.end = end;
+    this.elementsLeft = end - start;
     this.natives = natives;
-    this.objects = undefined;
-    this.failure = undefined;
-  }
-
-  message(): unknown {
-    if (this.end > this.bytes.length) throw damaged('it ends past its memory');
     if (this.byte() !== 0) this.objects = [];
     const value = this.value(0);
     if (this.failure !== undefined) throw this.failure.error;
     return value;
+  }
+
+  /** Lets go of the message. */
+  reset(): void {
+    this.bytes = NO_BYTES;
+    this.view = NO_VIEW;
+    this.natives = undefined;
+    this.objects = undefined;
+    this.failure = undefined;
+    this.strings.reset();
   }
 
   value(depth: number): unknown {
@@ -63,7 +67,7 @@ export class DecodePass {
     if (tag >= Tag.SmallInt) return tag - Tag.SmallInt;
     if (tag >= Tag.ShortString) {
       const length = tag - Tag.ShortString;
-      return readShortString(this.bytes, this.view, this.take(length), length);
+      return this.strings.read(this.bytes, this.view, this.take(length), length, this.end);
     }
     if (tag === Tag.Int32) return this.view.getInt32(this.take(4), true);
     if (tag === Tag.Float64) return this.view.getFloat64(this.take(8), true);
@@ -152,7 +156,9 @@ export class DecodePass {
 
   private dense(depth: number): unknown[] {
     const length = this.count();
-    const array = this.keep(new Array<unknown>(Math.min(length, MAX_PREALLOCATED)));
+    this.elementsLeft -= length;
+    if (this.elementsLeft < 0) throw damaged('it ends early');
+    const array = this.keep(new Array<unknown>(length));
     for (let index = 0; index < length; index++) array[index] = this.value(depth);
     return array;
   }

@@ -1,5 +1,4 @@
 import { DecodePass } from './decode-pass.js';
-import type { RawBuffer } from './format.js';
 import type { Handles } from './handles.js';
 import type { Shape } from './shapes.js';
 
@@ -17,16 +16,26 @@ export interface Payload {
 export class Decoder {
   readonly #handles: Handles;
   readonly #shapes: (Shape | undefined)[] = [];
+  readonly #pass: DecodePass;
+  #decoding = false;
 
   constructor(handles: Handles) {
     this.#handles = handles;
+    this.#pass = new DecodePass(handles, this.#shapes);
   }
 
   /**
    * The result never refers to the payload's memory. Throws for damaged bytes. An error from `unpack` is thrown once
    * the whole packet is read, so the stream stays usable.
    */
-  decode({ bytes, view, start, end, natives }: Payload): unknown {
-    return new DecodePass(this.#handles, this.#shapes, bytes as RawBuffer, view, start, end, natives).message();
+  decode(payload: Payload): unknown {
+    if (this.#decoding) return new DecodePass(this.#handles, this.#shapes).message(payload);
+    this.#decoding = true;
+    try {
+      return this.#pass.message(payload);
+    } finally {
+      this.#decoding = false;
+      this.#pass.reset();
+    }
   }
 }

@@ -14,23 +14,32 @@ import { Unsendable } from './unsendable.js';
 /** Larger binary data is copied once and moved through the port, where the ring would copy it three times. */
 const MAX_INLINE_BYTES = 32 * 1024;
 
-/** Writes one message. */
+/** Writes a message as bytes. */
 export class EncodePass extends Traversal {
-  declare natives: unknown[] | undefined;
+  natives: unknown[] | undefined = undefined;
   /** The natives that are private copies of binary data, and so can be moved. */
-  declare copied: ArrayBuffer[] | undefined;
-  declare private readonly output: Output;
+  copied: ArrayBuffer[] | undefined = undefined;
+  readonly output: Output;
   /** Undefined for a message that must neither use nor change the stream's shapes. */
-  declare private readonly sent: SentShapes | undefined;
+  private readonly sent: SentShapes | undefined;
 
   constructor(handles: Handles, output: Output, sent: SentShapes | undefined) {
     super(handles);
-    this.natives = undefined;
-    this.copied = undefined;
     this.output = output;
     this.sent = sent;
-    output.bytes[0] = 0;
-    output.length = 1;
+  }
+
+  message(value: unknown): void {
+    this.output.bytes[0] = 0;
+    this.output.length = 1;
+    this.value(value, 0);
+  }
+
+  override reset(): void {
+    super.reset();
+    this.natives = undefined;
+    this.copied = undefined;
+    this.output.shrink();
   }
 
   value(value: unknown, depth: number): void {

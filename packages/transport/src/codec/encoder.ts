@@ -22,8 +22,7 @@ export interface Packet {
 }
 
 /** The scratch memory that all of a thread's encoders share. An encode inside another, from a getter, makes its own. */
-let shared: Output | undefined;
-let sharedInUse = false;
+const scratch = { output: new Output(), busy: false };
 
 /**
  * The sending end of one stream of messages. Every packet must be either discarded or given to the stream's one
@@ -32,30 +31,39 @@ let sharedInUse = false;
 export class Encoder {
   readonly #handles: Handles;
   readonly #sent = new SentShapes();
-  #encoding = false;
+  readonly #pass: EncodePass;
+  /** Whether the last packet could announce shapes. */
+  #announced = false;
   /** The marks of `transfer` that the last packet used up. */
   #spent: WeakRef<object>[] | undefined = undefined;
 
   constructor(handles: Handles) {
     this.#handles = handles;
+    this.#pass = new EncodePass(handles, scratch.output, this.#sent);
   }
 
   /** Throws `Unsendable`, or a getter's own error, and then has changed nothing. Detaches nothing itself. */
   encode(value: unknown): Packet {
-    if (sharedInUse) return this.#encodeNested(value);
-    shared ??= new Output();
-    sharedInUse = true;
+    if (scratch.busy) return this.#encodeNested(value);
+    scratch.busy = true;
+    this.#sent.settle();
     try {
-      return this.#encodeOutermost(value, shared);
+      const packet = this.#write(this.#pass, value);
+      this.#announced = true;
+      return packet;
+    } catch (error) {
+      this.#sent.rollBack(0);
+      this.#spent = undefined;
+      throw error;
     } finally {
-      sharedInUse = false;
-      shared.shrink();
+      scratch.busy = false;
+      this.#pass.reset();
     }
   }
 
   /** The last packet will not be sent: undoes what it changed. */
   discard(): void {
-    if (!this.#encoding) this.#sent.rollBack(0);
+    if (this.#announced) this.#sent.rollBack(0);
     for (const reference of this.#spent ?? []) {
       const target = reference.deref();
       if (target !== undefined) marks.add(target);
@@ -64,27 +72,13 @@ export class Encoder {
   }
 
   #encodeNested(value: unknown): Packet {
-    // This packet overtakes the one being written, so it cannot rely on the shapes that that one announces.
-    return this.#encoding ? this.#write(value, new Output(), undefined) : this.#encodeOutermost(value, new Output());
+    this.#announced = false;
+    // This packet may overtake one that is being written, so it cannot rely on the shapes which that one announces.
+    return this.#write(new EncodePass(this.#handles, new Output(), undefined), value);
   }
 
-  #encodeOutermost(value: unknown, output: Output): Packet {
-    this.#sent.settle();
-    this.#encoding = true;
-    try {
-      return this.#write(value, output, this.#sent);
-    } catch (error) {
-      this.#sent.rollBack(0);
-      this.#spent = undefined;
-      throw error;
-    } finally {
-      this.#encoding = false;
-    }
-  }
-
-  #write(value: unknown, output: Output, sent: SentShapes | undefined): Packet {
-    const pass = new EncodePass(this.#handles, output, sent);
-    pass.value(value, 0);
+  #write(pass: EncodePass, value: unknown): Packet {
+    pass.message(value);
     const { extras } = pass;
     let moved: Transferable[] | undefined = pass.copied;
     this.#spent = undefined;
@@ -94,7 +88,7 @@ export class Encoder {
       moved = [...extras.moved, ...(moved ?? [])];
       if (moved.length === 0) moved = undefined;
     }
-    const { bytes, words, length } = output;
+    const { bytes, words, length } = pass.output;
     return { bytes, words, length, natives: pass.natives, moved, size: pass.size };
   }
 }

@@ -1,6 +1,6 @@
 import { type RawBuffer, Tag } from './format.js';
 
-const INITIAL_CAPACITY = 16 * 1024;
+const INITIAL_CAPACITY = 4096;
 const MAX_IDLE_CAPACITY = 4 * 1024 * 1024;
 
 /** Up to this length a loop beats a call into Node. */

@@ -6,15 +6,13 @@ import { Kind } from './kind.js';
 import { MAX_DEPTH, MAX_SIZE, OBJECT_WEIGHT, RECURSION_DEPTH, SLOT_WEIGHT } from './limits.js';
 import { lineageOf } from './lineage.js';
 import { DROPPED, type Parts, stepTo, takeApart } from './parts.js';
+import { Seen } from './seen.js';
 import { canMoveBuffer, checkMoves, checkPort, isDetached, marks, refuseDetached } from './transfer.js';
 import { Unsendable } from './unsendable.js';
 import { finish, type Walk } from './walk.js';
 
 export type Fields = Record<string, unknown>;
 export type Movable = ArrayBuffer | MessagePort;
-
-/** Up to this many objects, searching a list beats hashing them. */
-const MAX_LISTED = 24;
 
 /** What few messages need, kept apart so that the others do not pay to set it up. */
 export class Extras {
@@ -30,29 +28,18 @@ export class Extras {
 }
 
 /**
- * One pass over one message. It decides everything that a program can observe: what is refused, shared, moved or
- * dropped. Its two subclasses only say what to make of each thing, bytes or a copy. A new one serves each message, so
- * a getter may send while it runs. Nothing is changed outside it before `commit`.
+ * A pass over a message. It decides everything that a program can observe: what is refused, shared, moved or dropped.
+ * Its two subclasses only say what to make of each thing, bytes or a copy. Nothing outside it changes before `commit`.
+ * It is reused after `reset`, so a send from inside a getter needs one of its own.
  */
 export abstract class Traversal {
-  // `declare` and assignment, because class fields in a base class are several times slower to set up.
-  declare size: number;
-  declare extras: Extras | undefined;
-  declare protected readonly handles: Handles;
-  /** Objects are numbered as they are met. Many messages have just one, which needs no list. */
-  declare protected count: number;
-  declare private first: object | undefined;
-  declare private listed: object[] | undefined;
-  declare private ids: Map<object, number> | undefined;
+  size = SLOT_WEIGHT;
+  extras: Extras | undefined = undefined;
+  protected readonly handles: Handles;
+  protected readonly seen: Seen = new Seen();
 
   constructor(handles: Handles) {
-    this.size = SLOT_WEIGHT;
-    this.extras = undefined;
     this.handles = handles;
-    this.count = 0;
-    this.first = undefined;
-    this.listed = undefined;
-    this.ids = undefined;
   }
 
   abstract value(value: unknown, depth: number): unknown;
@@ -78,44 +65,27 @@ export abstract class Traversal {
     this.size += movedSize;
   }
 
+  /** Lets go of the message. */
+  reset(): void {
+    this.size = SLOT_WEIGHT;
+    this.extras = undefined;
+    this.seen.clear();
+  }
+
   protected weigh(weight: number): void {
     this.size += weight;
     if (this.size > MAX_SIZE) throw refuseSize();
   }
 
   protected object(source: object, depth: number): unknown {
-    if (this.count === 0) {
-      this.first = source;
-      this.count = 1;
-    } else {
-      const id = this.identify(source);
-      if (id >= 0) return this.repeated(id);
-    }
+    const id = this.seen.meet(source);
+    if (id >= 0) return this.repeated(id);
     const kind = classify(source);
     if (depth < RECURSION_DEPTH) {
       if (kind === Kind.Object) return this.plain(source as Fields, depth + 1);
       if (kind === Kind.Array && isDense(source as unknown[])) return this.dense(source as unknown[], depth + 1);
     }
     return this.special(source, kind, depth);
-  }
-
-  /** The number of an object met before. Otherwise -1, and the object has the number `count - 1`. */
-  private identify(source: object): number {
-    if (source === this.first) return 0;
-    const { listed, ids } = this;
-    if (listed === undefined) {
-      this.listed = [source];
-    } else if (ids === undefined) {
-      for (let index = 0; index < listed.length; index++) if (listed[index] === source) return index + 1;
-      if (listed.push(source) > MAX_LISTED) this.ids = new Map(listed.map((item, index) => [item, index + 1]));
-    } else {
-      const id = ids.get(source);
-      if (id !== undefined) return id;
-      ids.set(source, this.count);
-      listed.push(source);
-    }
-    this.count++;
-    return -1;
   }
 
   private special(source: object, kind: Kind | typeof INSTANCE, depth: number): unknown {
@@ -227,15 +197,15 @@ export abstract class Traversal {
   }
 
   private undoPoint(): () => typeof DROPPED {
-    const { count, size } = this;
+    const { size } = this;
+    const { count } = this.seen;
     const extras = this.needExtras();
     const { movedSize } = extras;
     const movedCount = extras.moved.length;
     const spentCount = extras.spent.length;
     const undoOutput = this.checkpoint();
     return () => {
-      for (const forgotten of this.listed?.splice(count - 1) ?? []) this.ids?.delete(forgotten);
-      this.count = count;
+      this.seen.truncate(count);
       this.size = size;
       extras.movedSize = movedSize;
       extras.moved.length = movedCount;
@@ -246,7 +216,7 @@ export abstract class Traversal {
   }
 }
 
-export function refuseSize(): Unsendable {
+function refuseSize(): Unsendable {
   const advice = 'send it in pieces, or move its buffers with transfer';
   return new Unsendable(`a message of more than ${MAX_SIZE / 2 ** 20} MiB`, advice, 'size');
 }
