@@ -10,6 +10,9 @@ import { MAX_SHAPE_KEYS, MAX_SHAPES, Shape } from './shapes.js';
 import { ShortStrings } from './short-strings.js';
 import { finish, type Walk } from './walk.js';
 
+/** After this many objects without a shape, and no new shape between them, their keys are taken to be unique. */
+const MAX_UNSHAPED = 256;
+
 const NO_BYTES = Buffer.alloc(0) as RawBuffer;
 const NO_VIEW: DataView = new DataView(new ArrayBuffer(0));
 
@@ -24,6 +27,7 @@ export class DecodePass {
   private readonly strings = new ShortStrings();
   private bytes = NO_BYTES;
   private view = NO_VIEW;
+  private unshaped = 0;
   private at = 0;
   private end = 0;
   /** How many more elements the message can hold. It keeps nested arrays from each claiming the same bytes. */
@@ -145,13 +149,17 @@ export class DecodePass {
     const shape = new Shape(keys, slot);
     while (this.shapes.length < slot) this.shapes.push(undefined);
     this.shapes[slot] = shape;
+    this.unshaped = 0;
     return shape;
   }
 
   private fields(depth: number): object {
-    const object = this.keep({});
+    // V8 makes a hidden class for each new key of a `{}`. An object without a prototype starts as a hash table.
+    const asTable = this.unshaped === MAX_UNSHAPED;
+    if (!asTable) this.unshaped++;
+    const object = this.keep(asTable ? Object.create(null) : {});
     for (let left = this.count(); left > 0; left--) setField(object, this.string(), this.value(depth));
-    return object;
+    return asTable ? Object.setPrototypeOf(object, Object.prototype) : object;
   }
 
   private dense(depth: number): unknown[] {

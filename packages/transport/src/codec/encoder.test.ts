@@ -65,6 +65,11 @@ describe('a stream of messages', () => {
     }
   });
 
+  it('carries dictionaries whose keys never repeat as plain objects', () => {
+    const message = Array.from({ length: 1000 }, (_, index) => ({ [`once${index}`]: index, ['__proto__']: 1 }));
+    deepStrictEqual(new Wire().send(message), message);
+  });
+
   it('sends the keys of a shape only until the receiver knows them', () => {
     const wire = new Wire();
     for (let round = 0; round < 5; round++) wire.send({ someLongKey: 1, anotherLongKey: 2 });
