@@ -1,5 +1,6 @@
 // What the runtime needs beyond the public API. It is imported as `#reactive`, which users cannot reach.
 
+export { checkAbortSignal, checkFunction, invalidArgument } from './arguments.js';
 export { setAmbientScope } from './scope/running.js';
 export { createRootScope } from './scope/scope.js';
 export { isSignal } from './signal/signal-node.js';

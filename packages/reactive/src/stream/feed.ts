@@ -1,5 +1,6 @@
 import { SerialNode } from './serial-node.js';
 import { Stream } from './stream.js';
+import { StreamNode } from './stream-node.js';
 
 export interface FeedHooks {
   /**
@@ -7,6 +8,14 @@ export interface FeedHooks {
    * `isLeaving` is true when the last reader has left for good, and false when one may be back or the feed finished.
    */
   onDemand(isLeaving: boolean): void;
+}
+
+function downstreamOf(start: StreamNode<unknown>): object[] {
+  const found = new Set<object>([start]);
+  for (const step of found) {
+    if (step instanceof StreamNode) for (const sink of step.sinks) found.add(sink.feeds ?? sink);
+  }
+  return [...found];
 }
 
 class FeedNode<T> extends SerialNode<T> {
@@ -27,6 +36,8 @@ class FeedNode<T> extends SerialNode<T> {
  * stream, so its writers are not named as an emitter's are. Each throws what no handler took.
  */
 export class Feed<T> extends Stream<T, SerialNode<T>> {
+  #lastSteps: object[] | undefined = undefined;
+
   constructor(hooks: FeedHooks) {
     super(new FeedNode(hooks));
   }
@@ -34,6 +45,16 @@ export class Feed<T> extends Stream<T, SerialNode<T>> {
   /** A reader downstream cannot take another event now. */
   get isHeld(): boolean {
     return this.node.isHeld;
+  }
+
+  /** Does a promise or a `for await` loop wait for its events, through any operators? */
+  get isAwaited(): boolean {
+    return downstreamOf(this.node).some((sink) => 'isAwaited' in sink);
+  }
+
+  /** Is an async step downstream still working on an event? It goes on answering after `finish`. */
+  get isWorking(): boolean {
+    return (this.#lastSteps ?? downstreamOf(this.node)).some((sink) => sink instanceof StreamNode && sink.isWorking);
   }
 
   push(event: T): void {
@@ -45,6 +66,7 @@ export class Feed<T> extends Stream<T, SerialNode<T>> {
   }
 
   finish(): void {
+    this.#lastSteps ??= downstreamOf(this.node).filter((sink) => sink instanceof StreamNode);
     this.node.writeEnd();
   }
 }

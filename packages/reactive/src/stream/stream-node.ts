@@ -47,6 +47,12 @@ export abstract class StreamNode<T> {
     return [];
   }
 
+  /** Its wired readers and operators. */
+  get sinks(): readonly Sink<T>[] {
+    const taps = this.soleTap ? [this.soleTap] : [...(this.fanOut?.taps ?? [])];
+    return taps.map((tap) => tap.sink);
+  }
+
   /** Has it taken an event that it has not finished with? */
   get isWorking(): boolean {
     return false;

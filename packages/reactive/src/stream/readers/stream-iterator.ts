@@ -14,6 +14,7 @@ interface Request<T> {
 
 /** `for await`. It holds the stream whenever no `next()` is waiting, so nothing is taken that `break` would lose. */
 export class StreamIterator<T> extends Owned implements AsyncIterableIterator<T>, Sink<T> {
+  readonly isAwaited = true;
   private readonly tap: Tap<T>;
   private readonly requests = new Queue<Request<T>>();
   private readonly events = new EventBuffer<T>('a for await loop');

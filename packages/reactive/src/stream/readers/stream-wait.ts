@@ -6,6 +6,7 @@ import { Tap } from '../tap.js';
 
 /** A promise of something that a stream will do. */
 abstract class StreamWait<T, Result> extends Wait<Result> implements Sink<T> {
+  readonly isAwaited = true;
   protected readonly tap: Tap<T>;
 
   constructor(source: StreamNode<T>, what: string) {
