@@ -1,0 +1,22 @@
+/** Defaults and bounds. docs/limits.md explains each one. */
+
+export const DEFAULT_HIGH_WATER_MARK = 4096;
+export const HIGH_WATER_BYTES = 8 * 2 ** 20;
+export const DEFAULT_MAILBOX_LIMIT = 4_194_304;
+/** A gate counts in 27 bits, and a backlog is a signed difference of two counts. */
+export const MAX_MAILBOX_LIMIT = 2 ** 25;
+export const MAILBOX_LIMIT_BYTES = 2 ** 30;
+
+export const DEFAULT_CALL_TIMEOUT = 30_000;
+export const DEFAULT_STOP_TIMEOUT = 5000;
+/** How long a thread has to show that it is not blocked, once a deadline has passed. */
+export const ANSWER_TIMEOUT = 250;
+/** The longest delay that Node's timers take. */
+export const MAX_DURATION = 2 ** 31 - 1;
+
+export const MAX_POOL_THREADS = 1024;
+export const MAX_CHANNELS = 2 ** 23;
+/** Exits other than `completed` that are kept for refs that ask after the fact. */
+export const REMEMBERED_EXITS = 65_536;
+export const REMEMBERED_DEAD_THREADS = 4096;
+export const REMEMBERED_DEAD_LETTER_CHANNELS = 10_000;

@@ -1,0 +1,73 @@
+/** The scheduler's thread. Every other thread has an id that is never used again. */
+export const MAIN = 0;
+
+const LAST_THREAD = 0;
+const LAST_SERIAL = 1;
+const POOL_TURN = 2;
+const IS_SHUTTING_DOWN = 3;
+const ARE_DEAD_LETTERS_READ = 4;
+/** From here on: the id of the thread that fills each place in the pool. Only the scheduler writes these. */
+const POOL = 16;
+
+export function createDirectoryMemory(poolSize: number): SharedArrayBuffer {
+  const words = new Int32Array(new SharedArrayBuffer((POOL + poolSize) * 4));
+  for (let place = 0; place < poolSize; place++) words[POOL + place] = place + 1;
+  words[LAST_THREAD] = poolSize;
+  return words.buffer;
+}
+
+/** What the scheduler publishes, so that any thread can place an isolate without waiting for the main thread. */
+export class Directory {
+  readonly poolSize: number;
+  private readonly words: Int32Array;
+
+  constructor(memory: SharedArrayBuffer) {
+    this.words = new Int32Array(memory);
+    this.poolSize = this.words.length - POOL;
+  }
+
+  /** An id for a thread that starts when something is first sent to it. */
+  reserveThread(): number {
+    return Atomics.add(this.words, LAST_THREAD, 1) + 1;
+  }
+
+  /** Tells unnamed isolates and inboxes apart. */
+  nextSerial(): number {
+    return (Atomics.add(this.words, LAST_SERIAL, 1) + 1) >>> 0;
+  }
+
+  poolThread(place: number): number {
+    return Atomics.load(this.words, POOL + place);
+  }
+
+  nextPoolThread(): number {
+    return this.poolThread((Atomics.add(this.words, POOL_TURN, 1) >>> 0) % this.poolSize);
+  }
+
+  /** -1 for a thread that is not in the pool. */
+  placeOf(thread: number): number {
+    return this.words.subarray(POOL).indexOf(thread);
+  }
+
+  /** Gives a dead thread's place in the pool, if it had one, to a new thread. */
+  replace(thread: number): void {
+    const place = this.placeOf(thread);
+    if (place >= 0) Atomics.store(this.words, POOL + place, this.reserveThread());
+  }
+
+  get isShuttingDown(): boolean {
+    return Atomics.load(this.words, IS_SHUTTING_DOWN) === 1;
+  }
+
+  beginShutdown(): void {
+    Atomics.store(this.words, IS_SHUTTING_DOWN, 1);
+  }
+
+  get areDeadLettersRead(): boolean {
+    return Atomics.load(this.words, ARE_DEAD_LETTERS_READ) === 1;
+  }
+
+  set areDeadLettersRead(areRead: boolean) {
+    Atomics.store(this.words, ARE_DEAD_LETTERS_READ, areRead ? 1 : 0);
+  }
+}
