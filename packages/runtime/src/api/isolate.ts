@@ -1,0 +1,66 @@
+import type { ResourceLimits } from 'node:worker_threads';
+import type { EventStream, WaitOptions } from 'skerry/reactive';
+import type { Inbox, MailboxOptions } from './channel.js';
+import type { Exit, Ref } from './ref.js';
+
+export interface SpawnOptions {
+  /** Unique in the system while the isolate lives; `lookup` finds it. */
+  name?: string;
+  /** Default `'pool'`. A number picks a pool thread, counting from 0. */
+  placement?: 'pool' | 'dedicated' | 'main' | number;
+  /** How many async handlers and calls may be under way at once. Default 1. */
+  concurrency?: number;
+  /** Handles its mailbox once a period, not on arrival. */
+  period?: number;
+  mailbox?: MailboxOptions;
+  /** For a dedicated thread. */
+  resourceLimits?: ResourceLimits;
+}
+
+export type ArgsThen<Args, Options> = undefined extends Args
+  ? [args?: Args, options?: Options]
+  : [args: Args, options?: Options];
+
+/** What both the system and an isolate can do. What an isolate makes, it owns. */
+export interface Context {
+  /** Starts an isolate. The ref works at once: what is sent to it waits until its setup has finished. */
+  spawn<Event, Args, Api>(
+    definition: IsolateDefinition<Event, Args, Api>,
+    ...rest: ArgsThen<NoInfer<Args>, SpawnOptions>
+  ): Ref<Event, Api>;
+  /** Rejects if the name is taken by another definition; waits for the name up to `timeout` (default 0). */
+  lookup<Event, Args, Api>(
+    definition: IsolateDefinition<Event, Args, Api>,
+    name: string,
+    options?: WaitOptions,
+  ): Promise<Ref<Event, Api> | undefined>;
+  /** A further channel. It keeps its isolate alive until it ends, unless it is a daemon. */
+  open<T>(options?: MailboxOptions & { daemon?: boolean }): Inbox<T>;
+}
+
+/** An isolate as its own code sees it. */
+export interface Isolate<Event = never> extends Context, Inbox<Event> {
+  readonly name: string;
+  readonly ref: Ref<Event>;
+  /** Aborted when this run of the isolate ends in any way. Pass it to timers, sockets and servers. */
+  readonly signal: AbortSignal;
+  /** Like `events.subscribe`, but a returned promise holds back the next event or call. */
+  receive(handler: (event: Event) => unknown, options?: { onError?: (error: unknown) => void }): void;
+  /** Queues an event for itself, even after the seal. */
+  later(event: Event): void;
+  readonly lifecycle: EventStream<'started' | 'idle' | 'stopping'>;
+  /** The call being handled. Read it before the method's first `await`. */
+  readonly currentCall: { readonly signal: AbortSignal };
+  /** Runs when the isolate ends, unless it is killed. Hooks run one at a time, the last added first. */
+  onStop(cleanup: (exit: Exit) => unknown): void;
+  /** Begins a graceful stop, as `ref.stop()` does. */
+  stop(): void;
+}
+
+export interface IsolateDefinition<Event, Args, Api> {
+  readonly name: string;
+  readonly setup: (self: Isolate<Event>, args: Args) => Api | Promise<Api>;
+}
+
+export type RefOf<Definition> =
+  Definition extends IsolateDefinition<infer Event, infer _Args, infer Api> ? Ref<Event, Api> : never;

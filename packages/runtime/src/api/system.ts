@@ -1,0 +1,22 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+import type { EventStream } from 'skerry/reactive';
+import type { DeadLetter } from './channel.js';
+import type { Context } from './isolate.js';
+
+export interface System extends Context, AsyncDisposable {
+  /** Every isolate's failure. While nothing listens, a failure that nobody awaited is printed. */
+  readonly failures: EventStream<{ isolate: string; error: unknown }>;
+  /** Events that will never be handled. While nothing listens, the first for each channel is printed. */
+  readonly deadLetters: EventStream<DeadLetter>;
+  /** Stops every isolate gracefully, kills those left after `timeout` (default 5,000), and ends the threads. */
+  shutdown(options?: { timeout?: number }): Promise<void>;
+}
+
+export interface SystemOptions {
+  /** Pool threads. Default: the CPUs that this process may use, at least 1. */
+  threads?: number;
+  /** Default `'direct'`: the scheduler links threads. `'relay'`: it also carries every event itself. */
+  routing?: 'direct' | 'relay';
+  /** Default 30,000; `Infinity` for none. */
+  callTimeout?: number;
+}

@@ -1,0 +1,88 @@
+import { SkerryError } from 'skerry/reactive';
+import { explainSend, quote } from '../errors.js';
+import type { Life } from '../isolate/life.js';
+import type { Host } from '../thread/host.js';
+import { Kind } from '../wire/frame.js';
+import type { CallQueue, IncomingCall } from './incoming.js';
+
+type Method = (...args: unknown[]) => unknown;
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof value === 'object' && value !== null && typeof (value as PromiseLike<unknown>).then === 'function';
+}
+
+/** Its own functions and its class's, but not those that every object has. */
+function findMethod(api: unknown, name: string): Method | undefined {
+  if (typeof api !== 'object' || api === null) return undefined;
+  const method = (api as Record<string, unknown>)[name];
+  if (typeof method !== 'function') return undefined;
+  const isInherited = name === 'constructor' || method === (Object.prototype as Record<string, unknown>)[name];
+  return isInherited ? undefined : (method as Method);
+}
+
+function noSuchMethod(life: Life, name: string): SkerryError {
+  const advice =
+    life.phase === 'listening'
+      ? 'its setup is waiting on events and has returned no methods yet; use self.receive, and return them'
+      : 'return it from its setup';
+  return new SkerryError('ERR_NO_SUCH_METHOD', `${quote(life.name)} has no method ${quote(name)}; ${advice}`);
+}
+
+export function rejectCall(host: Host, call: IncomingCall, error: unknown): void {
+  if (call.state === 'over') return;
+  call.state = 'over';
+  host.post(call.from, Kind.Reject, 0, 0, call.id, host.sendable(error));
+}
+
+function reply(life: Life, call: IncomingCall, result: unknown): void {
+  if (call.state === 'over') return;
+  const wire = life.host.wireTo(call.from);
+  try {
+    if (result === undefined) wire.signal(Kind.Reply, 0, 0, call.id);
+    else {
+      wire.stage(result);
+      wire.commit(Kind.Reply, 0, 0, call.id);
+    }
+    call.state = 'over';
+  } catch (error) {
+    rejectCall(life.host, call, explainSend(error, 'result', `the caller of ${life.name}.${call.message[0]}()`));
+  }
+}
+
+/** Runs the next call. What its method throws rejects that call alone. */
+export function answer(life: Life, calls: CallQueue): void {
+  const call = calls.shift();
+  const { message } = call;
+  const { api } = life;
+  life.currentCall = call;
+  try {
+    const method = findMethod(api, message[0] as string);
+    if (method === undefined) throw noSuchMethod(life, message[0] as string);
+    const result = message.length === 2 ? method.call(api, message[1]) : method.apply(api, message.slice(1));
+    if (isThenable(result)) answerLater(life, calls, call, result);
+    else reply(life, call, result);
+  } catch (error) {
+    rejectCall(life.host, call, error);
+  }
+  life.currentCall = undefined;
+}
+
+function answerLater(life: Life, calls: CallQueue, call: IncomingCall, result: PromiseLike<unknown>): void {
+  const done = (): void => {
+    calls.forget(call);
+    life.underWay--;
+    life.wake();
+  };
+  calls.suspend(call);
+  life.underWay++;
+  Promise.resolve(result).then(
+    (value) => {
+      reply(life, call, value);
+      done();
+    },
+    (error) => {
+      rejectCall(life.host, call, error);
+      done();
+    },
+  );
+}

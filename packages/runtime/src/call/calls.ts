@@ -1,0 +1,231 @@
+import { SkerryError, type WaitOptions } from 'skerry/reactive';
+import type { Exit } from '../api/ref.js';
+import { barring } from '../channel/send.js';
+import { explainSend, isolateExited, mailboxFull, quote } from '../errors.js';
+import type { Watch } from '../isolate/watch.js';
+import { DEFAULT_MAILBOX_LIMIT, MAILBOX_LIMIT_BYTES } from '../limits.js';
+import { MAIN } from '../shared/directory.js';
+import { FLAGS, STOPPING } from '../shared/slot.js';
+import type { Timer } from '../thread/clock.js';
+import type { Host } from '../thread/host.js';
+import { currentOwner, type Owner } from '../thread/owner.js';
+import { Kind } from '../wire/frame.js';
+import { rejectWithCallerStack } from './caller-stack.js';
+
+/** Ids stay small integers, and are not met again while a late reply could still come. */
+const ID_MASK = 2 ** 30 - 1;
+/** One call in this many looks at how far behind its receiver's thread is. */
+const BACKLOG_CHECK_MASK = 63;
+
+class Pending {
+  resolve!: (value: unknown) => void;
+  reject!: (error: unknown) => void;
+  result: unknown = undefined;
+  /** When the default timeout ends it; 0 if it has a timer of its own, or no limit. */
+  deadline = 0;
+  release: (() => void) | undefined = undefined;
+
+  constructor(
+    readonly id: number,
+    readonly owner: Owner,
+    readonly to: number,
+    /** None for a request to the scheduler. */
+    readonly target: Watch | undefined,
+    readonly method: string,
+  ) {}
+
+  get what(): string {
+    return `the call of ${this.method}()`;
+  }
+}
+
+const resolveCall = (call: Pending): void => call.resolve(call.result);
+const rejectCall = (call: Pending): void => rejectWithCallerStack(call.resolve, call.result, call.owner.name);
+
+/** The calls that one thread awaits. Each is settled by whoever takes it out of the map, so exactly once. */
+export class Calls {
+  private readonly pending = new Map<number, Pending>();
+  private lastId = 0;
+  /** One timer serves all calls with the default timeout: they fall due in the order of the map. */
+  private sweeper: Timer | undefined = undefined;
+  private swept = 0;
+  /** A thread that was last found to be too far behind. */
+  private congested = -1;
+
+  constructor(
+    private readonly host: Host,
+    private readonly defaultTimeout: number,
+  ) {}
+
+  call(
+    target: Watch,
+    message: [method: string, ...args: unknown[]],
+    options: WaitOptions | undefined,
+  ): Promise<unknown> {
+    const { host } = this;
+    const { channel } = target;
+    const owner = currentOwner(host);
+    const to = host.table.hostOf(channel.slot, channel.generation);
+    this.lastId = (this.lastId + 1) & ID_MASK;
+    const call = new Pending(this.lastId, owner, to, target, message[0]);
+    const promise = new Promise((resolve, reject) => {
+      call.resolve = resolve;
+      call.reject = reject;
+    });
+    try {
+      options?.signal?.throwIfAborted();
+      if (target.exit !== undefined) throw isolateExited(channel.name, target.exit, `${call.what} was refused`);
+      if (owner.standing === 'ended' || barring(channel, owner, FLAGS & ~STOPPING)) throw this.refusal(call, target);
+      if (to < 0 || host.deadThreads.has(to)) this.rejectOnExit(call, target);
+      else {
+        this.send(call, target, message);
+        this.track(call, options?.timeout, options?.signal);
+      }
+    } catch (error) {
+      call.reject(error);
+    }
+    return promise;
+  }
+
+  /** Asks the scheduler, which keeps the time itself. */
+  request(owner: Owner, kind: Kind, value: unknown, signal: AbortSignal | undefined): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      signal?.throwIfAborted();
+      this.lastId = (this.lastId + 1) & ID_MASK;
+      const call = Object.assign(new Pending(this.lastId, owner, MAIN, undefined, ''), { resolve, reject });
+      this.host.post(MAIN, kind, 0, 0, call.id, value);
+      this.track(call, Infinity, signal);
+    });
+  }
+
+  resolve(id: number, value: unknown): void {
+    this.settle(id, resolveCall, value);
+  }
+
+  reject(id: number, error: unknown): void {
+    this.settle(id, rejectCall, error);
+  }
+
+  gone(id: number, exit: Exit | undefined): void {
+    const call = this.pending.get(id);
+    const target = call?.target;
+    if (call === undefined || target === undefined) return;
+    if (exit !== undefined) this.reject(id, isolateExited(target.channel.name, exit, `${call.what} got no reply`));
+    else {
+      this.take(id);
+      this.rejectOnExit(call, target);
+    }
+  }
+
+  onThreadDeath(thread: number): void {
+    for (const call of [...this.pending.values()]) if (call.to === thread) this.gone(call.id, undefined);
+  }
+
+  rejectAll(error: unknown): number {
+    const calls = [...this.pending.values()];
+    for (const call of calls) this.abandon(call, error);
+    return calls.length;
+  }
+
+  private send(call: Pending, { channel }: Watch, message: unknown[]): void {
+    const wire = this.host.wireTo(call.to);
+    // A blocked thread reads nothing, and calls that have timed out would pile up in its link.
+    if ((call.id & BACKLOG_CHECK_MASK) === 0 || this.congested === call.to) {
+      this.congested = wire.backlog >= MAILBOX_LIMIT_BYTES ? call.to : -1;
+      if (this.congested >= 0) throw mailboxFull(channel.name, 'about 1 GiB');
+    }
+    if (this.pending.size >= DEFAULT_MAILBOX_LIMIT) throw mailboxFull(channel.name, `${this.pending.size} calls`);
+    try {
+      wire.stage(message);
+    } catch (error) {
+      // The method's name comes first in the message, so each argument's index is one too high.
+      throw explainSend(error, 'args', channel.name, ([index, ...rest]) => [Number(index ?? 1) - 1, ...rest]);
+    }
+    wire.commit(Kind.Call, channel.slot, channel.generation, call.id);
+  }
+
+  private track(call: Pending, timeout: number | undefined, signal: AbortSignal | undefined): void {
+    const { clock } = this.host;
+    this.pending.set(call.id, call);
+    if (call.target) call.target.pendingCalls++;
+    if (timeout === undefined && this.defaultTimeout !== Infinity) {
+      call.deadline = clock.now() + this.defaultTimeout;
+      if (this.sweeper === undefined) this.sweeper = clock.after(this.defaultTimeout, () => this.sweep());
+      else if (this.swept === 0) this.sweeper.keepAlive(true);
+      this.swept++;
+    }
+    if (timeout !== undefined || signal !== undefined) this.arm(call, timeout ?? Infinity, signal);
+  }
+
+  private arm(call: Pending, timeout: number, signal: AbortSignal | undefined): void {
+    const timer = this.host.clock.after(timeout, () => this.timeOut(call, timeout));
+    const onAbort = (): void => this.abandon(call, signal?.reason);
+    signal?.addEventListener('abort', onAbort);
+    call.release = () => {
+      timer.cancel();
+      signal?.removeEventListener('abort', onAbort);
+    };
+  }
+
+  private sweep(): void {
+    const { clock } = this.host;
+    const now = clock.now();
+    this.sweeper = undefined;
+    for (const call of this.pending.values()) {
+      if (call.deadline === 0) continue;
+      if (call.deadline > now) {
+        this.sweeper = clock.after(call.deadline - now, () => this.sweep());
+        return;
+      }
+      this.timeOut(call, this.defaultTimeout);
+    }
+  }
+
+  private take(id: number): Pending | undefined {
+    const call = this.pending.get(id);
+    if (call === undefined) return undefined;
+    this.pending.delete(id);
+    if (call.target) call.target.pendingCalls--;
+    if (call.deadline !== 0 && --this.swept === 0) this.sweeper?.keepAlive(false);
+    call.release?.();
+    return call;
+  }
+
+  private settle(id: number, how: (call: Pending) => void, result: unknown): void {
+    const call = this.take(id);
+    if (call === undefined) return;
+    call.result = result;
+    call.owner.inOrder(how, call);
+  }
+
+  /** Stops waiting, and tells the receiver that it need not go on. */
+  private abandon(call: Pending, error: unknown, withStack = false): void {
+    if (this.take(call.id) === undefined) return;
+    const channel = call.target?.channel;
+    this.host.signal(call.to, Kind.Cancel, channel?.slot ?? 0, channel?.generation ?? 0, call.id);
+    if (withStack) rejectWithCallerStack(call.resolve, error, call.owner.name);
+    else call.reject(error);
+  }
+
+  private timeOut(call: Pending, timeout: number): void {
+    const between = `from ${quote(call.owner.name)} to ${quote(call.target?.channel.name ?? '')}`;
+    const advice = 'check that the two do not wait on each other, or allow more time with ref.with({ timeout })';
+    const message = `${call.what} ${between} got no reply within ${timeout} ms; ${advice}`;
+    this.abandon(call, new SkerryError('ERR_CALL_TIMEOUT', message), true);
+  }
+
+  private rejectOnExit(call: Pending, target: Watch): void {
+    void target.exited.then((exit) => {
+      const error = isolateExited(target.channel.name, exit, `${call.what} got no reply`);
+      rejectWithCallerStack(call.resolve, error, call.owner.name);
+    });
+  }
+
+  private refusal(call: Pending, { channel }: Watch): SkerryError {
+    const { owner } = call;
+    let why = `${quote(channel.name)} is stopping; spawn it again, or watch ref.exited`;
+    if (owner === this.host.root && owner.standing === 'ended') why = 'the system was shut down; create a new one';
+    else if (owner.standing === 'ended') why = `its caller ${quote(owner.name)} has ended; stop on self.signal`;
+    return new SkerryError('ERR_ISOLATE_EXITED', `${call.what} was refused: ${why}`);
+  }
+}

@@ -1,0 +1,269 @@
+import { Queue } from '../collections/queue.js';
+import { sourceCut } from '../errors.js';
+import * as S from '../shared/slot.js';
+import type { Host } from '../thread/host.js';
+import { Kind } from '../wire/frame.js';
+import type { Reason } from './dead-letters.js';
+import { Sources } from './sources.js';
+
+/** What takes events from a mailbox: an isolate or an inbox. */
+export interface Reader {
+  /** Something has come, or the channel's state has changed. */
+  onMail(): void;
+  /** The mailbox is closed and every frame that was counted for it has come. */
+  onSettled(): void;
+  readonly isReading: boolean;
+  /** Nothing can come any more: rejects what awaits its events, and returns whether anything did. */
+  rejectWait(error: unknown): boolean;
+}
+
+/** A queue entry that is more than an event: a source's error, or an event with a weight to give back. */
+class Parcel {
+  constructor(
+    readonly content: unknown,
+    readonly weight: number,
+  ) {}
+}
+const FAULT = -1;
+
+/** The receiving end of a channel: its queue, and the host's side of the counts in slot.ts. */
+export class Mailbox {
+  name = '';
+  /** Entries ever queued and ever taken, as int32s: they place calls and replies among the events. */
+  queued = 0;
+  taken = 0;
+  /** Whether the entry that `take` last returned is a source's error. */
+  tookFault = false;
+  /** The seal has been seen here. */
+  isSealed = false;
+  /** `left`: the last reader has gone. `deaf`: and its producers have been sent away. */
+  private audience: 'present' | 'left' | 'deaf' = 'present';
+  /** Once set, whatever comes is a dead letter for this reason. */
+  private closedFor: Reason | undefined = undefined;
+  private queue: Queue<unknown> | undefined = undefined;
+  private sources: Sources | undefined = undefined;
+  private wantingRoom: Set<number> | undefined = undefined;
+  /** The frames that have come, in the units of their gates. */
+  private eventsIn: number;
+  private sourcesIn: number;
+
+  constructor(
+    readonly host: Host,
+    readonly slot: number,
+    readonly generation: number,
+    readonly reader: Reader,
+  ) {
+    this.eventsIn = host.table.words[slot + S.TAKEN];
+    this.sourcesIn = host.table.words[slot + S.FIRST_SOURCE];
+    host.mailboxes.set(slot, this);
+  }
+
+  get isEmpty(): boolean {
+    return this.queued === this.taken;
+  }
+
+  /** Is anything queued here, or on its way? */
+  get hasBacklog(): boolean {
+    return !this.isEmpty || (this.closedFor === undefined && !this.hasAllEvents);
+  }
+
+  get isClosed(): boolean {
+    return this.closedFor !== undefined;
+  }
+
+  get isAbandoned(): boolean {
+    return this.audience !== 'present';
+  }
+
+  /** Sealed, with every source ended and every event taken. */
+  get isExhausted(): boolean {
+    return this.isSealed && this.isEmpty && this.sources?.isEmpty !== false && this.hasAllFrames;
+  }
+
+  get isSettled(): boolean {
+    return this.closedFor !== undefined && this.hasAllFrames;
+  }
+
+  private get hasAllEvents(): boolean {
+    return this.host.table.countOf(this.slot, S.EVENTS) === this.eventsIn;
+  }
+
+  private get hasAllFrames(): boolean {
+    return this.host.table.countOf(this.slot, S.SOURCES) === this.sourcesIn && this.hasAllEvents;
+  }
+
+  push(event: unknown, weight: number): void {
+    this.eventsIn = (this.eventsIn + S.ONE) | 0;
+    this.enqueue(weight === 0 ? event : new Parcel(event, weight));
+  }
+
+  pushFault(error: unknown): void {
+    if (this.closedFor === undefined) this.enqueue(new Parcel(error, FAULT));
+  }
+
+  /** The queue must not be empty. Unless it took a fault, call `finish` or `fail` when the event has been dealt with. */
+  take(): unknown {
+    let entry = (this.queue as Queue<unknown>).shift();
+    const { words } = this.host.table;
+    this.taken = (this.taken + 1) | 0;
+    this.tookFault = false;
+    if (entry instanceof Parcel) {
+      const { weight } = entry;
+      entry = entry.content;
+      this.tookFault = weight === FAULT;
+      if (weight === FAULT) return entry;
+      words[this.slot + S.WEIGHT_OUT] += weight;
+    }
+    words[this.slot + S.TAKEN] += S.ONE;
+    return entry;
+  }
+
+  finish(): void {
+    if (this.closedFor === undefined) this.host.table.words[this.slot + S.DONE] += S.ONE;
+  }
+
+  fail(event: unknown, reason: Reason): void {
+    this.host.deadLetters.report(this, reason, event);
+    this.finish();
+  }
+
+  openSource(opener: number, holder: number): void {
+    this.sourcesIn = (this.sourcesIn + S.ONE) | 0;
+    if (this.host.deadThreads.has(holder)) this.pushFault(sourceCut('an isolate', 'failed', 'its thread died'));
+    else this.countSource(opener, holder, 1);
+    // It passed the gate just before a flag was raised, and missed the nudge.
+    if (this.host.table.flagsOf(this.slot, this.generation) & ~S.SEALED) this.nudge(holder);
+    this.changed();
+  }
+
+  endSource(opener: number, holder: number): void {
+    if (!this.host.deadThreads.has(opener)) this.countSource(opener, holder, -1);
+    if (this.isSealed) this.changed();
+  }
+
+  cutSourcesOn(thread: number, error: unknown): void {
+    if (this.sources?.dropThread(thread)) this.pushFault(sourceCut(`an isolate on thread ${thread}`, 'failed', error));
+    // It may have died between sealing and saying so.
+    this.review();
+  }
+
+  /** A thread died after counting a frame at this gate, and before writing it. */
+  writeOff(gate: number): void {
+    if (gate === S.SOURCES) {
+      this.sourcesIn = (this.sourcesIn + S.ONE) | 0;
+      this.pushFault(sourceCut('an isolate', 'failed', 'its thread died'));
+      return;
+    }
+    this.eventsIn = (this.eventsIn + S.ONE) | 0;
+    this.host.table.words[this.slot + S.TAKEN] += S.ONE;
+    this.host.table.words[this.slot + S.DONE] += S.ONE;
+    this.host.deadLetters.count(this, 'thread-died', 1);
+    this.offerRoom(false);
+  }
+
+  /** Looks at the shared flags again. */
+  review(): void {
+    if (!this.isSealed && this.host.table.flagsOf(this.slot, this.generation) & S.SEALED) {
+      this.isSealed = true;
+      this.nudgeWaiting();
+    }
+    this.changed();
+  }
+
+  /** `flagsSeen` shows whether a flag was raised while the question was on its way. */
+  wantRoom(thread: number, flagsSeen: number): void {
+    this.wantingRoom ??= new Set();
+    this.wantingRoom.add(thread);
+    const flags = this.host.table.flagsOf(this.slot, this.generation);
+    if (flags !== flagsSeen || flags & (S.CLOSED | S.DEAF)) this.nudgeWaiting();
+    else if (this.audience === 'left') this.deafenIfFull();
+    this.offerRoom(!this.isEmpty && this.reader.isReading);
+  }
+
+  /** A reader that is hard at work is left to empty half the queue first, so that its producers wake less often. */
+  offerRoom(isBusy: boolean): void {
+    if (this.wantingRoom !== undefined && this.host.table.hasRoom(this.slot, isBusy ? 2 : 1)) this.nudgeWaiting();
+  }
+
+  /** Raises a flag that turns senders away, and tells those that are attached or waiting. */
+  bar(flag: number): void {
+    this.host.table.raise(this.slot, this.generation, flag);
+    if (this.sources?.isEmpty === false) for (const thread of this.sources.holders()) this.nudge(thread);
+    this.nudgeWaiting();
+  }
+
+  /** The last reader has left. Events go on queueing in case one comes back, but no producer is kept waiting. */
+  abandon(): void {
+    if (this.audience !== 'present' || this.closedFor !== undefined) return;
+    this.audience = 'left';
+    this.deafenIfFull();
+  }
+
+  deafen(): void {
+    if (this.audience !== 'left' || this.closedFor !== undefined) return;
+    this.audience = 'deaf';
+    this.bar(S.DEAF);
+  }
+
+  reclaim(): void {
+    if (this.audience === 'deaf' && this.closedFor === undefined) this.host.table.lower(this.slot, S.DEAF);
+    this.audience = 'present';
+  }
+
+  /** Takes nothing more. What is queued or on its way becomes dead letters. */
+  close(reason: Reason): void {
+    if (this.closedFor !== undefined) return;
+    this.bar(S.CLOSED);
+    this.closedFor = reason;
+    this.sources = undefined;
+    // Handlers that are still running have had their events.
+    const { words } = this.host.table;
+    words[this.slot + S.DONE] = words[this.slot + S.TAKEN];
+    this.discardQueue(reason);
+  }
+
+  private enqueue(entry: unknown): void {
+    this.queue ??= new Queue();
+    this.queue.push(entry);
+    this.queued = (this.queued + 1) | 0;
+    if (this.audience === 'left') this.deafenIfFull();
+    if (this.closedFor === undefined) this.reader.onMail();
+    else this.discardQueue(this.closedFor);
+  }
+
+  private discardQueue(reason: Reason): void {
+    while (!this.isEmpty) {
+      const entry = this.take();
+      if (this.tookFault) continue;
+      this.host.deadLetters.report(this, reason, entry);
+      this.host.table.words[this.slot + S.DONE] += S.ONE;
+    }
+    this.queue = undefined;
+    this.changed();
+  }
+
+  private changed(): void {
+    if (this.closedFor === undefined) this.reader.onMail();
+    else if (this.host.mailboxes.get(this.slot) === this && this.hasAllFrames) this.reader.onSettled();
+  }
+
+  private countSource(opener: number, holder: number, change: 1 | -1): void {
+    if (this.closedFor !== undefined) return;
+    this.sources ??= new Sources(this.host.id);
+    this.sources.add(opener, holder, change);
+  }
+
+  private deafenIfFull(): void {
+    if (!this.host.table.hasRoom(this.slot)) this.deafen();
+  }
+
+  private nudge(thread: number): void {
+    this.host.signal(thread, Kind.Nudge, this.slot, this.generation, 0);
+  }
+
+  private nudgeWaiting(): void {
+    const threads = this.wantingRoom;
+    this.wantingRoom = undefined;
+    if (threads !== undefined) for (const thread of threads) this.nudge(thread);
+  }
+}

@@ -1,0 +1,81 @@
+import { SkerryError, type WaitOptions } from 'skerry/reactive';
+import { quote } from '../errors.js';
+import { checkWaitOptions } from '../options.js';
+import { MOVING } from '../shared/slot.js';
+import type { Timer } from '../thread/clock.js';
+import { currentOwner, type Owner } from '../thread/owner.js';
+import type { ChannelHandle } from './channel.js';
+import { REASONS, reasonFor } from './dead-letters.js';
+import { Outflow, type Sender } from './outflow.js';
+import { barring } from './send.js';
+
+/** Throws if the channel takes no more from this owner. */
+function hasRoom(channel: ChannelHandle, owner: Owner): boolean {
+  const barred = barring(channel, owner, MOVING);
+  if (barred === 0 && owner.standing !== 'ended') return channel.host.table.hasRoom(channel.slot);
+  const why = barred !== 0 ? reasonFor(barred) : owner === channel.host.root ? 'shutdown' : 'sender-ended';
+  const message = `${quote(channel.name)} takes no more events, because ${REASONS[why]}; stop sending to it`;
+  throw new SkerryError('ERR_CHANNEL_CLOSED', message);
+}
+
+class RoomWait implements Sender {
+  private readonly outflow: Outflow;
+  private readonly timer: Timer | undefined;
+  private readonly signal: AbortSignal | undefined;
+  private readonly onAbort = (): void => void this.rejectWait(this.signal?.reason);
+
+  constructor(
+    private readonly channel: ChannelHandle,
+    private readonly owner: Owner,
+    { signal, timeout }: WaitOptions,
+    private readonly resolve: () => void,
+    private readonly reject: (error: unknown) => void,
+  ) {
+    this.outflow = Outflow.of(channel);
+    this.outflow.add(this);
+    this.outflow.waitForRoom(this);
+    this.signal = signal;
+    signal?.addEventListener('abort', this.onAbort);
+    if (timeout === undefined) return;
+    this.timer = channel.host.clock.after(timeout, () => {
+      const message = `${quote(channel.name)} had no room within ${timeout} ms; allow more time, or send less`;
+      this.rejectWait(new SkerryError('ERR_TIMEOUT', message));
+    });
+  }
+
+  review(): void {
+    try {
+      if (!hasRoom(this.channel, this.owner)) {
+        this.outflow.waitForRoom(this);
+        return;
+      }
+      this.leave();
+      this.resolve();
+    } catch (error) {
+      this.rejectWait(error);
+    }
+  }
+
+  rejectWait(error: unknown): boolean {
+    this.leave();
+    this.reject(error);
+    return true;
+  }
+
+  private leave(): void {
+    this.outflow.remove(this);
+    this.timer?.cancel();
+    this.signal?.removeEventListener('abort', this.onAbort);
+  }
+}
+
+export function waitForRoom(channel: ChannelHandle, options: WaitOptions = {}): Promise<void> {
+  return new Promise((resolve, reject) => {
+    checkWaitOptions(options);
+    options.signal?.throwIfAborted();
+    const owner = currentOwner(channel.host);
+    if (!hasRoom(channel, owner)) new RoomWait(channel, owner, options, resolve, reject);
+    // A loop that sends and awaits this would otherwise never let timers run, if its receiver kept up.
+    else channel.host.pump.soon(resolve);
+  });
+}

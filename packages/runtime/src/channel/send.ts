@@ -1,0 +1,98 @@
+import { explainSend, mailboxFull } from '../errors.js';
+import { HIGH_WATER_BYTES, MAILBOX_LIMIT_BYTES } from '../limits.js';
+import * as S from '../shared/slot.js';
+import type { Owner } from '../thread/owner.js';
+import { Kind } from '../wire/frame.js';
+import type { Wire } from '../wire/network.js';
+import type { ChannelHandle } from './channel.js';
+import { reasonFor } from './dead-letters.js';
+
+/** What `offer` returns for an event that was accepted. For one that was not, it returns the flags that barred it. */
+export const HAS_ROOM = 0;
+export const IS_FULL = -1;
+
+const HIGH_WATER_WEIGHT = HIGH_WATER_BYTES >> S.WEIGHT_SHIFT;
+const LIMIT_WEIGHT = MAILBOX_LIMIT_BYTES >> S.WEIGHT_SHIFT;
+
+/** The flags that bar this owner from the channel now. */
+export function barring(channel: ChannelHandle, owner: Owner, excused: number): number {
+  const flags = channel.flags & ~excused;
+  return flags === 0 ? 0 : flags & ~owner.excuses(channel, flags);
+}
+
+/** Counts one frame through a gate. Returns 0, and then the frame must be the next on `wire`; or what barred it. */
+export function pass(
+  channel: ChannelHandle,
+  owner: Owner,
+  gate: number,
+  excused: number,
+  to: number,
+  wire: Wire,
+): number {
+  for (;;) {
+    const flags =
+      channel.host.turnstile.pass(channel.slot, channel.generation, gate, excused, to, wire.sent) & ~excused;
+    if (flags === 0) return 0;
+    const barred = flags & ~owner.excuses(channel, flags);
+    if (barred !== 0) return barred;
+    excused |= flags;
+  }
+}
+
+export function send(channel: ChannelHandle, owner: Owner, event: unknown, excused: number): boolean {
+  if (owner.standing !== 'ended') return offer(channel, owner, event, excused) === HAS_ROOM;
+  const { host } = channel;
+  host.deadLetters.report(channel, owner === host.root ? 'shutdown' : 'sender-ended', event);
+  return false;
+}
+
+/** Copies an event into the channel, or makes it a dead letter. If it throws, nothing was sent. */
+export function offer(channel: ChannelHandle, owner: Owner, event: unknown, excused: number): number {
+  const { host, slot, generation } = channel;
+  const { words } = host.table;
+  // Plain reads, to refuse before copying. `pass` has the last word.
+  const gate = words[slot + S.EVENTS];
+  const to = words[slot + S.HOST];
+  if ((gate & S.FLAGS & ~excused) !== 0 || words[slot + S.GENERATION] !== generation) {
+    const barred = barring(channel, owner, excused);
+    if (barred !== 0) return refuse(channel, event, barred);
+  }
+
+  const highWater = words[slot + S.HIGH_WATER];
+  let waiting = ((gate & ~S.FLAGS) - channel.takenSeen) >> S.COUNT_SHIFT;
+  if (waiting + 1 >= highWater || waiting < 0) {
+    channel.takenSeen = words[slot + S.TAKEN];
+    waiting = ((gate & ~S.FLAGS) - channel.takenSeen) >> S.COUNT_SHIFT;
+    if (waiting >= words[slot + S.LIMIT]) throw mailboxFull(channel.name, `${waiting} events`);
+  }
+
+  const wire = host.wireTo(to);
+  let weight: number;
+  try {
+    weight = wire.stage(event) >> S.WEIGHT_SHIFT;
+  } catch (error) {
+    throw explainSend(error, 'event', channel.name);
+  }
+  if (weight !== 0 && waiting > 0 && host.table.weight(slot) >= LIMIT_WEIGHT) {
+    wire.discard();
+    throw mailboxFull(channel.name, 'about 1 GiB');
+  }
+  const barred = pass(channel, owner, S.EVENTS, excused, to, wire);
+  if (barred !== 0) {
+    wire.discard();
+    return refuse(channel, event, barred);
+  }
+  wire.commit(Kind.Event, slot, generation, weight);
+
+  // After the frame, so that a thread that dies in between leaves the channel looking lighter, never heavier.
+  if (weight !== 0) Atomics.add(words, slot + S.WEIGHT_IN, weight);
+  if (waiting + 1 >= highWater) return IS_FULL;
+  if (words[slot + S.WEIGHT_IN] === channel.weightSeen) return HAS_ROOM;
+  channel.weightSeen = words[slot + S.WEIGHT_OUT];
+  return ((words[slot + S.WEIGHT_IN] - channel.weightSeen) | 0) >= HIGH_WATER_WEIGHT ? IS_FULL : HAS_ROOM;
+}
+
+function refuse(channel: ChannelHandle, event: unknown, barred: number): number {
+  channel.host.deadLetters.report(channel, reasonFor(barred), event);
+  return barred;
+}

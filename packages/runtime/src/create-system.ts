@@ -1,0 +1,75 @@
+import { SkerryError } from 'skerry/reactive';
+import { checkFunction } from '#reactive';
+import type { System, SystemOptions } from './api/system.js';
+import { moduleLoader } from './isolate/loader.js';
+import { DEFAULT_CALL_TIMEOUT } from './limits.js';
+import { checkSystemOptions } from './options.js';
+import { usableCpus } from './scheduler/cpus.js';
+import { IdleWatch } from './scheduler/idle.js';
+import { Reports } from './scheduler/reports.js';
+import { Scheduler } from './scheduler/scheduler.js';
+import { SystemHandle } from './scheduler/system.js';
+import { createDirectoryMemory, MAIN } from './shared/directory.js';
+import { createTableMemory } from './shared/table.js';
+import { createJournalMemory } from './shared/turnstile.js';
+import { systemClock } from './thread/clock.js';
+import { Host, type HostSettings } from './thread/host.js';
+import { runningOwner } from './thread/owner.js';
+import { registerOwnClasses } from './values.js';
+import { Mesh } from './wire/mesh.js';
+import { workerSettings } from './worker/protocol.js';
+import { WorkerFleet } from './worker/worker-fleet.js';
+
+/** Makes a system, for a program that keeps running. Its threads start as isolates are placed on them. */
+export function createSystem(options: SystemOptions = {}): System {
+  if (workerSettings !== undefined || runningOwner() !== undefined) {
+    throw new SkerryError(
+      'ERR_NESTED_SYSTEM',
+      'createSystem() ran inside an isolate, or in a module that a thread loaded for its isolates; start the program with run(), which does nothing there, or move the definitions to a module of their own',
+    );
+  }
+  checkSystemOptions(options);
+  registerOwnClasses();
+  const cpus = usableCpus();
+  const isRelayed = options.routing === 'relay';
+  const settings: HostSettings = {
+    id: MAIN,
+    table: createTableMemory(),
+    directory: createDirectoryMemory(options.threads ?? cpus),
+    journal: createJournalMemory(),
+    callTimeout: options.callTimeout ?? DEFAULT_CALL_TIMEOUT,
+    mayPoll: cpus > 1,
+    deadThreads: [],
+  };
+  const connect = (thread: number): void => void fleet.connect(thread);
+  const host: Host<Mesh> = new Host(settings, {
+    clock: systemClock,
+    loader: moduleLoader,
+    createNetwork: (handles, receiver, isDead) => new Mesh({ handles, receiver, isDead, isRelayed: false, connect }),
+  });
+  const fleet: WorkerFleet = new WorkerFleet(host, settings, isRelayed, {
+    onDeath: (death) => scheduler.onDeath(death),
+  });
+  const scheduler: Scheduler = new Scheduler(host, fleet, new Reports(host.directory, (text) => console.error(text)));
+  const system = new SystemHandle(scheduler, () => idle.close());
+  const idle: IdleWatch = new IdleWatch(scheduler, () => void system.shutdown());
+  return system as unknown as System;
+}
+
+/**
+ * Creates a system, runs `main` and shuts down. On the runtime's own threads it never starts and never settles, so
+ * one file can hold a whole program.
+ */
+export async function run(main: (system: System) => unknown, options?: SystemOptions): Promise<void> {
+  checkFunction('the program given to run', main);
+  if (workerSettings !== undefined && runningOwner() === undefined) {
+    moduleLoader.onRun();
+    return new Promise(() => {});
+  }
+  const system = createSystem(options);
+  try {
+    await main(system);
+  } finally {
+    await system.shutdown();
+  }
+}

@@ -1,0 +1,51 @@
+import type { Life } from './life.js';
+
+/**
+ * How an isolate ends by itself once its channel is sealed. It is called whenever the isolate comes to rest, and each
+ * time goes as far down these steps as it can; whatever a step waits for wakes the isolate again.
+ */
+export function complete(life: Life): void {
+  const { cell, feed } = life;
+  if (life.phase === 'waiting' || life.phase === 'setup' || life.isPausing || life.underWay > 0) return;
+  if (life.intake === 'open') endEvents(life);
+  if (life.intake === 'ending' && !life.isPausing) {
+    if (feed?.isWorking) life.host.pump.checkAgain(() => life.wake());
+    else life.intake = 'ended';
+  }
+  if (life.intake !== 'ended' || life.phase !== 'running' || cell.calls?.first !== undefined) return;
+  for (const inbox of life.inboxes ?? []) if (inbox.keepsOwnerAlive) return;
+  if (!finishAttachments(life)) return;
+  if (life.firstChild === undefined) life.verdict ??= { reason: 'completed' };
+  else if (!life.areChildrenSealed) {
+    life.areChildrenSealed = true;
+    life.forEachChild((child) => child.channel.seal());
+  }
+}
+
+function endEvents(life: Life): void {
+  const { feed } = life;
+  const { mailbox, calls } = life.cell;
+  const isUnwanted = mailbox.isAbandoned && life.phase === 'running';
+  if (!isUnwanted && (!mailbox.isExhausted || feed?.isHeld || (calls?.first !== undefined && life.phase === 'running')))
+    return;
+  mailbox.close(isUnwanted ? 'no-reader' : 'sealed');
+  life.intake = 'ending';
+  if (feed === undefined) return;
+  // The code that awaits the end must get to run before the isolate goes.
+  if (feed.isAwaited) life.pause();
+  life.guard(() => feed.finish());
+}
+
+function finishAttachments(life: Life): boolean {
+  const { attachments } = life;
+  if (!attachments?.size) return true;
+  // Finite sources first: one of them may yet feed a stream that would otherwise be ended under it.
+  for (const attachment of attachments) if (attachment.willEnd) return false;
+  for (const attachment of attachments) {
+    if (!attachment.isBusy) continue;
+    life.host.pump.checkAgain(() => life.wake());
+    return false;
+  }
+  for (const attachment of attachments) attachment.end();
+  return true;
+}

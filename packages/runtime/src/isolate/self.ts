@@ -1,0 +1,97 @@
+import { type EventStream, SkerryError, type WaitOptions } from 'skerry/reactive';
+import { checkFunction } from '#reactive';
+import type { Inbox, MailboxOptions } from '../api/channel.js';
+import type { SpawnOptions } from '../api/isolate.js';
+import type { Exit } from '../api/ref.js';
+import type { ChannelHandle } from '../channel/channel.js';
+import { openInbox } from '../channel/inbox.js';
+import { send } from '../channel/send.js';
+import { DEFAULT_STOP_TIMEOUT } from '../limits.js';
+import { checkKeys } from '../options.js';
+import { SEALED, STOPPING } from '../shared/slot.js';
+import { runningOwner } from '../thread/owner.js';
+import type { Life, Stage } from './life.js';
+import { RefHandle } from './ref.js';
+import { lookup, spawn } from './spawn.js';
+import { Watch } from './watch.js';
+
+/** The `Isolate` that a setup is given. Its parts are made on first use, so that an idle isolate stays small. */
+export class Self {
+  readonly #life: Life;
+  #watch: Watch | undefined = undefined;
+  #ref: RefHandle | undefined = undefined;
+
+  constructor(life: Life) {
+    this.#life = life;
+  }
+
+  get name(): string {
+    return this.#life.name;
+  }
+
+  get channel(): ChannelHandle {
+    return this.#life.channel;
+  }
+
+  get ref(): RefHandle {
+    this.#ref ??= new RefHandle(this.#ownWatch());
+    return this.#ref;
+  }
+
+  get events(): EventStream<unknown> {
+    return this.#life.openFeed();
+  }
+
+  get signal(): AbortSignal {
+    return this.#life.signal;
+  }
+
+  get lifecycle(): EventStream<Stage> {
+    return this.#life.lifecycle;
+  }
+
+  get currentCall(): { readonly signal: AbortSignal } {
+    const call = this.#life.currentCall;
+    if (call !== undefined) return { signal: call.signal };
+    throw new SkerryError('ERR_NO_CURRENT_CALL', 'read self.currentCall inside a method, before its first await');
+  }
+
+  receive(handler: (event: unknown) => unknown, options?: { onError?: (error: unknown) => void }): void {
+    checkFunction('the handler', handler);
+    if (options !== undefined) checkKeys('the options of receive', options, ['onError']);
+    if (options?.onError !== undefined) checkFunction('onError', options.onError);
+    this.#life.addHandler(handler, options?.onError);
+  }
+
+  later(event: unknown): void {
+    send(this.channel, this.#life, event, SEALED | STOPPING);
+  }
+
+  onStop(cleanup: (exit: Exit) => unknown): void {
+    checkFunction('the hook', cleanup);
+    this.#life.addHook(cleanup);
+  }
+
+  stop(): void {
+    if (this.#life.standing !== 'ended') this.#ownWatch().stop(DEFAULT_STOP_TIMEOUT);
+  }
+
+  spawn(definition: unknown, args?: unknown, options?: SpawnOptions): RefHandle {
+    return spawn(this.#life, definition, args, options);
+  }
+
+  lookup(definition: unknown, name: string, options?: WaitOptions): Promise<RefHandle | undefined> {
+    return lookup(this.#life, definition, name, options);
+  }
+
+  open<T>(options?: MailboxOptions & { daemon?: boolean }): Inbox<T> {
+    const life = this.#life;
+    // A hook outlives the run, and may need an inbox to hand its state over.
+    return openInbox(life.epilogue !== undefined && life.epilogue === runningOwner() ? life.epilogue : life, options);
+  }
+
+  #ownWatch(): Watch {
+    this.#watch ??= new Watch(this.channel);
+    return this.#watch;
+  }
+}

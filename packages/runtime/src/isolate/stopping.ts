@@ -1,0 +1,36 @@
+import { CLOSED, STOPPING } from '../shared/slot.js';
+import { Drain } from './drain.js';
+import type { Life } from './life.js';
+
+function isIdle(life: Life): boolean {
+  const { cell, feed, phase } = life;
+  if (phase === 'waiting' || phase === 'setup' || (phase === 'listening' && !feed?.isAwaited)) return false;
+  if (life.underWay > 0 || life.isPausing || cell.calls?.first !== undefined) return false;
+  if ((life.hasReader && cell.mailbox.hasBacklog) || feed?.isHeld || feed?.isWorking) return false;
+  for (const inbox of life.inboxes ?? []) if (inbox.isBusy) return false;
+  for (const attachment of life.attachments ?? []) if (attachment.isBusy) return false;
+  return true;
+}
+
+/** Closes an isolate to outsiders, if that has not happened yet, and returns its drain. */
+export function drainOf(life: Life): Drain {
+  if (life.drain !== undefined) return life.drain;
+  const { cell } = life;
+  life.standing = 'draining';
+  cell.mailbox.bar(STOPPING);
+  life.drain = new Drain(life, {
+    isIdle: () => isIdle(life),
+    answer: (hasWorked) => cell.answerDrain(hasWorked),
+    shut: () => {
+      cell.refusesCalls = true;
+      cell.mailbox.bar(CLOSED);
+    },
+    done: () => {
+      life.verdict ??= { reason: 'stopped' };
+    },
+  });
+  life.enter(() => {
+    for (const attachment of life.attachments ?? []) attachment.drain();
+  }, undefined);
+  return life.drain;
+}

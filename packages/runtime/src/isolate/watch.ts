@@ -1,0 +1,176 @@
+import type { Exit } from '../api/ref.js';
+import type { ChannelHandle } from '../channel/channel.js';
+import { isolateExited, stopTimedOut } from '../errors.js';
+import { DEFAULT_STOP_TIMEOUT } from '../limits.js';
+import { MAIN } from '../shared/directory.js';
+import { CLOSED, IS_DEDICATED, STATUS, STOPPING } from '../shared/slot.js';
+import type { Timer } from '../thread/clock.js';
+import { currentOwner, type Owner } from '../thread/owner.js';
+import { type Failure, type Inquiry, Kind, type Obituary } from '../wire/frame.js';
+
+/** How often the scheduler is reminded of an isolate that is overdue, in case its thread blocks only later. */
+const REMINDER = 1000;
+const COMPLETED: Obituary = { exit: Object.freeze({ reason: 'completed' }), wasReady: true, wasObserved: false };
+
+class Waiter<T> {
+  isSettled = false;
+  resolve!: (value: T) => void;
+  reject!: (error: unknown) => void;
+  readonly promise = new Promise<T>((resolve, reject) => {
+    this.resolve = resolve;
+    this.reject = reject;
+  });
+
+  constructor(readonly owner: Owner) {}
+}
+
+/** What one holder of a ref knows of the isolate. The parent is told of its exit; any other holder has to ask. */
+export class Watch {
+  /** Its place among its parent's children, if this is the parent's watch. */
+  parent: Owner | undefined = undefined;
+  previousSibling: Watch | undefined = undefined;
+  nextSibling: Watch | undefined = undefined;
+  /** The parent is waiting for a `Drained` from it. */
+  owesAnswer = false;
+  pendingCalls = 0;
+  private obituary: Obituary | undefined = undefined;
+  private ticket = -1;
+  /** The thread that will answer. */
+  private informant = -1;
+  private exitWaiter: Waiter<Exit> | undefined = undefined;
+  private readyWaiter: Waiter<void> | undefined = undefined;
+  private enforcement: { readonly at: number; readonly timer: Timer } | undefined = undefined;
+
+  constructor(readonly channel: ChannelHandle) {}
+
+  get exit(): Exit | undefined {
+    return this.obituary?.exit;
+  }
+
+  get exited(): Promise<Exit> {
+    if (this.exitWaiter === undefined) {
+      this.exitWaiter = new Waiter(currentOwner(this.channel.host));
+      if (this.obituary) this.exitWaiter.resolve(this.obituary.exit);
+      else if (this.parent === undefined) this.ask(Kind.Watch);
+    }
+    return this.exitWaiter.promise;
+  }
+
+  get ready(): Promise<void> {
+    if (this.readyWaiter === undefined) {
+      this.readyWaiter = new Waiter(currentOwner(this.channel.host));
+      if (this.obituary) this.settleReady(this.obituary);
+      else this.ask(Kind.WatchReady);
+    }
+    return this.readyWaiter.promise;
+  }
+
+  /** Returns the ticket that the answer must carry. */
+  expectExitFrom(thread: number): number {
+    this.informant = thread;
+    if (this.ticket < 0) this.ticket = this.channel.host.watches.issue(this);
+    return this.ticket;
+  }
+
+  /** Closes the channel to outsiders from this moment, and has the isolate ended by the deadline. */
+  stop(timeout: number): void {
+    const { host, slot, generation } = this.channel;
+    host.table.raise(slot, generation, STOPPING);
+    if (host.signalHost(Kind.Stop, slot, generation, timeout === Infinity ? -1 : timeout)) this.enforce(timeout);
+  }
+
+  /** `isOverdue`: a stop's deadline has passed, so the kill is reported and a blocked thread is not waited for. */
+  kill(isOverdue: boolean): void {
+    const { host, slot, generation } = this.channel;
+    const isDedicated = host.table.words[slot + STATUS] & IS_DEDICATED;
+    host.table.raise(slot, generation, CLOSED);
+    if (!host.signalHost(Kind.Kill, slot, generation, Number(isOverdue))) return;
+    this.enforce(isOverdue || isDedicated ? 0 : DEFAULT_STOP_TIMEOUT, isOverdue);
+  }
+
+  signal(kind: Kind.Drain | Kind.Finish): void {
+    this.channel.host.signalHost(kind, this.channel.slot, this.channel.generation);
+  }
+
+  onReady(): void {
+    const waiter = this.readyWaiter;
+    if (waiter === undefined) return;
+    waiter.isSettled = true;
+    waiter.owner.inOrder(waiter.resolve, undefined);
+    if (this.parent === undefined && this.exitWaiter === undefined) this.returnTicket();
+  }
+
+  onExit(obituary: Obituary = COMPLETED): void {
+    const { exit } = obituary;
+    const { host, name } = this.channel;
+    this.obituary = obituary;
+    this.returnTicket();
+    this.enforcement?.timer.cancel();
+    if (this.parent !== undefined && (exit.reason === 'failed' || obituary.wasOverdue)) {
+      const isAwaited = this.exitWaiter !== undefined || this.readyWaiter?.isSettled === false || this.pendingCalls > 0;
+      const failure: Failure =
+        exit.reason === 'failed'
+          ? { isolate: name, error: exit.error, wasObserved: obituary.wasObserved || isAwaited }
+          : { isolate: name, error: stopTimedOut(name), wasObserved: false };
+      host.tellScheduler(Kind.Failure, 0, 0, failure);
+    }
+    this.settleReady(obituary);
+    this.exitWaiter?.owner.inOrder(this.exitWaiter.resolve, exit);
+    this.parent?.disown(this);
+  }
+
+  onThreadDeath(thread: number): void {
+    if (this.informant === thread) this.inquire();
+  }
+
+  rejectWait(error: unknown): boolean {
+    const waiter = this.readyWaiter;
+    if (waiter === undefined || waiter.isSettled) return false;
+    waiter.isSettled = true;
+    waiter.reject(error);
+    return true;
+  }
+
+  private settleReady({ exit, wasReady }: Obituary): void {
+    if (wasReady) this.readyWaiter?.resolve();
+    else if (exit.reason === 'failed') this.rejectWait(exit.error);
+    else if (this.readyWaiter) this.rejectWait(isolateExited(this.channel.name, exit, 'it never became ready'));
+  }
+
+  private ask(kind: Kind.Watch | Kind.WatchReady): void {
+    const { host, slot, generation } = this.channel;
+    const thread = host.table.hostOf(slot, generation);
+    if (thread >= 0 && !host.deadThreads.has(thread)) {
+      // A parent has been promised the exit by the first host, whatever the slot says now.
+      const ticket = this.expectExitFrom(this.parent ? this.informant : thread);
+      host.signal(thread, kind, slot, generation, ticket);
+    } else if (this.parent === undefined) this.inquire();
+  }
+
+  private inquire(): void {
+    const { host, slot, generation, name } = this.channel;
+    const inquiry: Inquiry = { watcher: host.id, name };
+    const ticket = this.expectExitFrom(MAIN);
+    host.post(MAIN, Kind.Inquire, slot, generation, ticket, inquiry);
+  }
+
+  /** The isolate's own thread cannot keep a deadline while it is blocked. */
+  private enforce(delay: number, isOverdue = true): void {
+    const { host, slot, generation } = this.channel;
+    const at = host.clock.now() + delay;
+    if (this.obituary || at >= (this.enforcement?.at ?? Infinity)) return;
+    this.enforcement?.timer.cancel();
+    const timer = host.clock.after(delay, () => {
+      this.enforcement = undefined;
+      if (!host.table.isLive(slot, generation)) return;
+      host.signal(MAIN, Kind.Overdue, slot, generation, Number(isOverdue));
+      this.enforce(REMINDER, isOverdue);
+    });
+    this.enforcement = { at, timer };
+  }
+
+  private returnTicket(): void {
+    if (this.ticket >= 0) this.channel.host.watches.return(this.ticket);
+    this.ticket = this.informant = -1;
+  }
+}

@@ -1,0 +1,67 @@
+import { inspect } from 'node:util';
+import type { EventStream } from 'skerry/reactive';
+import { Feed } from '#reactive';
+import type { DeadLetter } from '../api/channel.js';
+import { keyOf, REASONS, type Reason } from '../channel/dead-letters.js';
+import { Recent } from '../collections/recent.js';
+import { quote } from '../errors.js';
+import { REMEMBERED_DEAD_LETTER_CHANNELS } from '../limits.js';
+import type { Directory } from '../shared/directory.js';
+import type { Failure } from '../wire/frame.js';
+
+/** Passes failures and dead letters to their listeners, or prints them if there are none. */
+export class Reports {
+  private readonly failureFeed = new Feed<{ isolate: string; error: unknown }>({ onDemand() {} });
+  private readonly letterFeed: Feed<DeadLetter>;
+  private readonly printedChannels = new Recent<string, true>(REMEMBERED_DEAD_LETTER_CHANNELS);
+
+  constructor(
+    directory: Directory,
+    private readonly print: (text: string, isFailure: boolean) => void,
+  ) {
+    this.letterFeed = new Feed({
+      onDemand: () => {
+        directory.areDeadLettersRead = this.letterFeed.isWired;
+      },
+    });
+  }
+
+  get failures(): EventStream<{ isolate: string; error: unknown }> {
+    return this.failureFeed;
+  }
+
+  get deadLetters(): EventStream<DeadLetter> {
+    return this.letterFeed;
+  }
+
+  failure({ isolate, error, wasObserved }: Failure): void {
+    if (this.failureFeed.isWired) this.guard(() => this.failureFeed.push({ isolate, error }));
+    else if (!wasObserved) this.print(`skerry: ${quote(isolate)} failed: ${inspect(error)}`, true);
+  }
+
+  deadLetter(slot: number, generation: number, letter: DeadLetter): void {
+    if (this.letterFeed.isWired) this.guard(() => this.letterFeed.push(letter));
+    else if (this.printedChannels.add(keyOf(slot, generation), true)) {
+      const what = letter.count === 1 ? 'an event was' : `${letter.count} events were`;
+      const why = REASONS[letter.reason as Reason];
+      this.print(
+        `skerry: ${what} not handled by ${quote(letter.to)}, because ${why}; system.deadLetters has them all`,
+        false,
+      );
+    }
+  }
+
+  end(): void {
+    this.guard(() => this.failureFeed.finish());
+    this.guard(() => this.letterFeed.finish());
+  }
+
+  /** Reporting a listener's error to the same listener could go on for ever. */
+  private guard(emit: () => void): void {
+    try {
+      emit();
+    } catch (error) {
+      this.print(`skerry: a listener to the system's reports threw: ${inspect(error)}`, true);
+    }
+  }
+}

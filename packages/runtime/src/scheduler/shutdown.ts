@@ -1,0 +1,78 @@
+import { quote, sourceCut } from '../errors.js';
+import { Drain } from '../isolate/drain.js';
+import { ANSWER_TIMEOUT } from '../limits.js';
+import type { Host } from '../thread/host.js';
+import type { Scheduler } from './scheduler.js';
+
+/** Stops the program's isolates as one tree, and kills those that are left at the deadline. */
+function stopIsolates(host: Host, timeout: number): Promise<void> {
+  const { root, clock, pump } = host;
+  return new Promise((resolve) => {
+    const deadline = clock.after(timeout, () => root.forEachChild((child) => child.kill(true)));
+    root.drain = new Drain(root, {
+      isIdle: () => true,
+      answer() {},
+      shut() {},
+      done() {
+        deadline.cancel();
+        resolve();
+      },
+    });
+    pump.soon(() => root.drain?.lead(timeout));
+  });
+}
+
+/** A killed isolate does not wait for its children, and an orphan has no parent to wait for it. */
+async function awaitStragglers({ host, fleet }: Scheduler, until: number): Promise<void> {
+  const hasIsolates = (): boolean => {
+    let count = 0;
+    host.table.forEach(() => {
+      count++;
+    });
+    return count > (host.root.inboxes?.size ?? 0);
+  };
+  while ((fleet.threads.size > 0 || host.population > 0) && hasIsolates() && host.clock.now() < until) {
+    await new Promise<void>((resolve) => host.clock.after(1, resolve));
+  }
+}
+
+/** A thread that is inside a native call cannot be ended until that returns, and is not waited for. */
+function endThreads(scheduler: Scheduler): Promise<void> {
+  const { fleet, host } = scheduler;
+  return new Promise((resolve) => {
+    const patience = host.clock.after(4 * ANSWER_TIMEOUT, resolve);
+    scheduler.onFleetChanged = () => {
+      for (const thread of fleet.threads.values()) thread.terminate();
+      if (fleet.threads.size > 0) return;
+      patience.cancel();
+      resolve();
+    };
+    scheduler.onFleetChanged();
+  });
+}
+
+export async function shutDownSystem(scheduler: Scheduler, timeout: number): Promise<void> {
+  const { host } = scheduler;
+  const { root, pump, clock } = host;
+  const cut = (): unknown => sourceCut(quote(root.name), 'shutdown');
+  const settle = (): Promise<void> => new Promise((resolve) => pump.later(resolve));
+  const until = clock.now() + timeout + 2 * ANSWER_TIMEOUT;
+
+  host.directory.beginShutdown();
+  root.standing = 'ended';
+  for (const attachment of root.attachments ?? []) {
+    attachment.drain();
+    attachment.cut(cut());
+  }
+  await stopIsolates(host, timeout);
+  await awaitStragglers(scheduler, until);
+  await endThreads(scheduler);
+
+  scheduler.names.endWaits();
+  for (const inbox of root.inboxes ?? []) pump.soon(() => inbox.cutOff(sourceCut('its senders', 'shutdown')));
+  do await settle();
+  while (!pump.isIdle);
+  scheduler.exits.reportLosses();
+  scheduler.reports.end();
+  host.network.close();
+}

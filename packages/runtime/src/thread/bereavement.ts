@@ -1,0 +1,27 @@
+import { DEFAULT_STOP_TIMEOUT } from '../limits.js';
+import type { LastCount } from '../shared/turnstile.js';
+import { cellAt, mailboxAt } from './dispatch.js';
+import type { Host } from './host.js';
+
+/** What the scheduler tells each thread about one that has died, once it has closed the channels hosted there. */
+export interface DeathNotice {
+  readonly thread: number;
+  readonly error: unknown;
+  readonly lastCount: LastCount | undefined;
+  /** The slots and generations of this thread's isolates whose parents were on the dead one. */
+  readonly orphans: readonly (readonly [slot: number, generation: number])[];
+}
+
+/** Ends every wait that the dead thread would have ended. `received` is what `Network.drop` returned for it. */
+export function settleDeath(host: Host, notice: DeathNotice, received: number): void {
+  const { thread, error, lastCount } = notice;
+  host.deadThreads.add(thread, true);
+  if (lastCount?.to === host.id && ((lastCount.frame - received) | 0) >= 0) {
+    mailboxAt(host, lastCount.slot, host.table.generationOf(lastCount.slot))?.writeOff(lastCount.gate);
+  }
+  for (const mailbox of host.mailboxes.all()) mailbox.cutSourcesOn(thread, error);
+  for (const outflow of host.outflows.all()) outflow.nudge();
+  for (const watch of host.watches.all()) watch.onThreadDeath(thread);
+  host.calls.onThreadDeath(thread);
+  for (const [slot, generation] of notice.orphans) cellAt(host, slot, generation)?.orphan(DEFAULT_STOP_TIMEOUT);
+}

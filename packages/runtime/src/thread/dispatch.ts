@@ -1,0 +1,112 @@
+import type { Exit } from '../api/ref.js';
+import type { Mailbox } from '../channel/mailbox.js';
+import { Cell } from '../isolate/cell.js';
+import type { Watch } from '../isolate/watch.js';
+import { MAIN } from '../shared/directory.js';
+import { IS_EXITED, IS_INBOX, STATUS } from '../shared/slot.js';
+import { type Birth, type Inquiry, Kind, type Obituary } from '../wire/frame.js';
+import type { Host } from './host.js';
+
+/** Undefined once the channel has gone. */
+export function mailboxAt(host: Host, slot: number, generation: number): Mailbox | undefined {
+  const mailbox = host.mailboxes.get(slot);
+  if (mailbox !== undefined) return mailbox.generation === generation ? mailbox : undefined;
+  const { table } = host;
+  table.reach(slot);
+  if (table.hostOf(slot, generation) !== host.id || table.words[slot + STATUS] & (IS_EXITED | IS_INBOX))
+    return undefined;
+  // Its `Spawn` has not come yet, or is being read now: a third thread that was given the ref can be quicker.
+  return table.isLive(slot, generation) ? new Cell(host, slot, generation).mailbox : undefined;
+}
+
+export function cellAt(host: Host, slot: number, generation: number): Cell | undefined {
+  const reader = mailboxAt(host, slot, generation)?.reader;
+  return reader instanceof Cell ? reader : undefined;
+}
+
+/** A ticket may have been given to another watch since the question was put. */
+function watchAt(host: Host, slot: number, generation: number, ticket: number): Watch | undefined {
+  const watch = host.watches.get(ticket);
+  return watch?.channel.slot === slot && watch.channel.generation === generation ? watch : undefined;
+}
+
+/** Takes each frame to what it is about. The busiest kinds come first, in a function small enough to inline. */
+export function dispatch(
+  host: Host,
+  from: number,
+  kind: Kind,
+  a: number,
+  b: number,
+  c: number,
+  value: unknown,
+  size: number,
+): void {
+  if (kind === Kind.Event) mailboxAt(host, a, b)?.push(value, c);
+  else if (kind === Kind.Reply) host.calls.resolve(c, value);
+  else if (kind === Kind.Call) {
+    const cell = cellAt(host, a, b);
+    if (cell) cell.receiveCall(from, c, value as unknown[], size);
+    else host.signal(from, Kind.Gone, a, b, c);
+  } else dispatchRare(host, from, kind, a, b, c, value);
+}
+
+function dispatchRare(host: Host, from: number, kind: Kind, a: number, b: number, c: number, value: unknown): unknown {
+  switch (kind) {
+    case Kind.Open:
+      return mailboxAt(host, a, b)?.openSource(from, c);
+    case Kind.End:
+      return mailboxAt(host, a, b)?.endSource(c, from);
+    case Kind.Fault:
+      return mailboxAt(host, a, b)?.pushFault(value);
+    case Kind.Seal:
+      return mailboxAt(host, a, b)?.review();
+    case Kind.WantRoom: {
+      const mailbox = mailboxAt(host, a, b);
+      return mailbox ? mailbox.wantRoom(from, c) : host.signal(from, Kind.Nudge, a, b, 0);
+    }
+    case Kind.Nudge:
+      return host.outflows.get(a)?.nudge();
+
+    case Kind.Reject:
+      return host.calls.reject(c, value);
+    case Kind.Gone:
+      return host.calls.gone(c, value as Exit | undefined);
+    case Kind.Cancel:
+      return a === 0 ? host.scheduler?.receive(from, kind, a, b, c, value) : cellAt(host, a, b)?.calls?.cancel(from, c);
+
+    case Kind.Held:
+      host.table.reach(b);
+      return cellAt(host, a, host.table.generationOf(a))?.life.addHold(b, c, from);
+    case Kind.Spawn:
+      return cellAt(host, a, b)?.beBorn(from, c, value as Birth);
+    case Kind.Named:
+      return cellAt(host, a, b)?.onNamed(c === 1);
+    case Kind.Watch:
+    case Kind.WatchReady: {
+      const cell = cellAt(host, a, b);
+      const inquiry: Inquiry = { watcher: from, name: undefined };
+      return cell
+        ? cell.addWatcher(from, c, kind === Kind.WatchReady)
+        : host.post(MAIN, Kind.Inquire, a, b, c, inquiry);
+    }
+    case Kind.Drain:
+      return cellAt(host, a, b)?.follow();
+    case Kind.Finish:
+      return cellAt(host, a, b)?.finish();
+    case Kind.Stop:
+      return cellAt(host, a, b)?.stop(c < 0 ? Infinity : c);
+    case Kind.Kill:
+      return cellAt(host, a, b)?.kill(c === 1);
+
+    case Kind.Ready:
+      return watchAt(host, a, b, c)?.onReady();
+    case Kind.Exit:
+      return watchAt(host, a, b, c)?.onExit(value as Obituary | undefined);
+    case Kind.Drained: {
+      const child = watchAt(host, a, b, c);
+      return child?.parent?.drain?.onAnswer(child, value as boolean);
+    }
+    default:
+      return host.scheduler?.receive(from, kind, a, b, c, value);
+  }
+}

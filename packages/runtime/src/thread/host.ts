@@ -1,0 +1,142 @@
+import { inspect } from 'node:util';
+import type { Handles } from '#transport';
+import { Calls } from '../call/calls.js';
+import { DeadLetters } from '../channel/dead-letters.js';
+import type { Mailbox } from '../channel/mailbox.js';
+import type { Outflow } from '../channel/outflow.js';
+import { Recent } from '../collections/recent.js';
+import { Tickets } from '../collections/tickets.js';
+import type { Loader } from '../isolate/loader.js';
+import type { Watch } from '../isolate/watch.js';
+import { REMEMBERED_DEAD_THREADS } from '../limits.js';
+import { Directory, MAIN } from '../shared/directory.js';
+import { SlotMap } from '../shared/slot-map.js';
+import { Table } from '../shared/table.js';
+import { Turnstile } from '../shared/turnstile.js';
+import { type Failure, Kind } from '../wire/frame.js';
+import { HandleCodec } from '../wire/handles.js';
+import { Loopback } from '../wire/loopback.js';
+import type { Network, Receiver, Wire } from '../wire/network.js';
+import type { Clock } from './clock.js';
+import { dispatch } from './dispatch.js';
+import { Pump } from './pump.js';
+import { Root } from './root.js';
+
+/** What a thread needs to join a system. It can be posted. */
+export interface HostSettings {
+  readonly id: number;
+  readonly table: SharedArrayBuffer;
+  readonly directory: SharedArrayBuffer;
+  readonly journal: SharedArrayBuffer;
+  readonly callTimeout: number;
+  readonly mayPoll: boolean;
+  readonly deadThreads: readonly number[];
+}
+
+/** The world outside the runtime. */
+export interface Platform<Net extends Network = Network> {
+  readonly clock: Clock;
+  readonly loader: Loader;
+  createNetwork(handles: Handles, receiver: Receiver, isDead: (thread: number) => boolean): Net;
+}
+
+/** The scheduler, as the host on its own thread sees it. */
+export interface Authority {
+  receive(from: number, kind: Kind, a: number, b: number, c: number, value: unknown): void;
+  /** Throws if a live isolate has the name. */
+  checkFree(name: string): void;
+}
+
+/** One thread's part of a system: its isolates and inboxes, what they await, and the ways to other threads. */
+export class Host<Net extends Network = Network> implements Receiver {
+  readonly id: number;
+  readonly table: Table;
+  readonly turnstile: Turnstile;
+  readonly directory: Directory;
+  readonly clock: Clock;
+  readonly loader: Loader;
+  readonly handles: HandleCodec = new HandleCodec(this);
+  readonly network: Net;
+  readonly pump: Pump;
+  readonly root: Root = new Root(this);
+  readonly calls: Calls;
+  readonly deadLetters: DeadLetters = new DeadLetters(this);
+  readonly mailboxes = new SlotMap<Mailbox>();
+  readonly outflows = new SlotMap<Outflow>();
+  readonly watches = new Tickets<Watch>();
+  readonly deadThreads = new Recent<number, true>(REMEMBERED_DEAD_THREADS);
+  /** Only on the main thread. */
+  scheduler: Authority | undefined = undefined;
+  /** Isolates that were spawned here and have not exited. */
+  population = 0;
+  /** Called when the last of them exits. */
+  onDeserted: (() => void) | undefined = undefined;
+  private readonly loopback: Loopback;
+
+  constructor(settings: HostSettings, platform: Platform<Net>) {
+    this.id = settings.id;
+    this.table = new Table(settings.table, settings.id);
+    this.turnstile = new Turnstile(this.table, settings.journal);
+    this.directory = new Directory(settings.directory);
+    this.clock = platform.clock;
+    this.loader = platform.loader;
+    this.calls = new Calls(this, settings.callTimeout);
+    for (const thread of settings.deadThreads) this.deadThreads.add(thread, true);
+    this.network = platform.createNetwork(this.handles, this, (thread) => this.deadThreads.has(thread));
+    this.loopback = new Loopback(this.id, this.handles, this, () => this.pump.request());
+    this.pump = new Pump(this.clock, this.network, this.loopback, settings.mayPoll);
+  }
+
+  wireTo(thread: number): Wire {
+    return thread === this.id ? this.loopback : this.network.wireTo(thread);
+  }
+
+  signal(thread: number, kind: Kind, a: number, b: number, c: number): void {
+    this.wireTo(thread).signal(kind, a, b, c);
+  }
+
+  post(thread: number, kind: Kind, a: number, b: number, c: number, value: unknown): void {
+    const wire = this.wireTo(thread);
+    wire.stage(value);
+    wire.commit(kind, a, b, c);
+  }
+
+  /** Signals the thread that reads a channel. Returns false if its slot has been freed. */
+  signalHost(kind: Kind, slot: number, generation: number, c = 0): boolean {
+    const thread = this.table.hostOf(slot, generation);
+    if (thread >= 0) this.signal(thread, kind, slot, generation, c);
+    return thread >= 0;
+  }
+
+  /** On the main thread it acts at once, so use it only for what runs no code of the user's. */
+  tellScheduler(kind: Kind, a: number, b: number, value: unknown): void {
+    if (this.scheduler) this.scheduler.receive(this.id, kind, a, b, 0, value);
+    else this.post(MAIN, kind, a, b, 0, value);
+  }
+
+  report(isolate: string, error: unknown, wasObserved: boolean): void {
+    const failure: Failure = { isolate, error: this.sendable(error), wasObserved };
+    this.post(MAIN, Kind.Failure, 0, 0, 0, failure);
+  }
+
+  /** Anything can be thrown, but a failure must get through: this gives a copy, or else a description. */
+  sendable(error: unknown): unknown {
+    try {
+      return this.loopback.copy(error);
+    } catch {
+      return new Error(`a value that cannot be sent was thrown: ${inspect(error, { customInspect: false })}`);
+    }
+  }
+
+  receive(from: number, kind: Kind, a: number, b: number, c: number, value: unknown, size: number): void {
+    dispatch(this, from, kind, a, b, c, value, size);
+  }
+
+  shouldYield(): boolean {
+    return this.pump.shouldYield();
+  }
+
+  wake(): void {
+    this.pump.wake();
+  }
+}

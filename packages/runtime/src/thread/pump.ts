@@ -1,0 +1,165 @@
+import { AsyncResource } from 'node:async_hooks';
+import { Queue } from '../collections/queue.js';
+import type { Loopback } from '../wire/loopback.js';
+import type { Network } from '../wire/network.js';
+import type { Clock, Timer } from './clock.js';
+import { Polling } from './polling.js';
+
+/** How long the pump may keep timers and I/O waiting, in milliseconds. */
+const SLICE = 1;
+/** A second bound on a slice, for a clock that stands still. */
+const MOST_ROUNDS = 4096;
+/** How long it polls without letting the event loop turn. */
+const SPIN = 0.01;
+const RECHECK = 2;
+
+const resolved = Promise.resolve();
+
+export interface Runnable {
+  /** Belongs to the pump. */
+  isQueued: boolean;
+  /** Does a bounded piece of work, and schedules itself again if there is more. */
+  turn(): void;
+}
+
+/**
+ * One thread's loop: reads frames into mailboxes, then gives each isolate that has work a turn, in slices with the
+ * event loop between them. All of an isolate's code is started from here, so it never runs inside another's.
+ */
+export class Pump {
+  /** Grows with every frame read and turn taken. */
+  activity = 0;
+  private state: 'asleep' | 'awake' | 'working' = 'asleep';
+  private readonly runnable = new Queue<Runnable>();
+  private readonly polling: Polling;
+  /** The context that the system was made in. Without it the loop would inherit that of whoever woke it. */
+  private readonly context = new AsyncResource('SkerryThread', { requireManualDestroy: true });
+  private sliceEnd = 0;
+  private roundsLeft = 0;
+  private isResuming = false;
+  private postponed = 0;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly network: Network,
+    private readonly loopback: Loopback,
+    mayPoll: boolean,
+  ) {
+    this.polling = new Polling(mayPoll);
+  }
+
+  get isIdle(): boolean {
+    return this.runnable.length === 0 && !this.loopback.hasInput && !this.network.hasInput;
+  }
+
+  /** Idle, with nothing postponed either. */
+  get isAtRest(): boolean {
+    return this.postponed === 0 && this.isIdle;
+  }
+
+  schedule(runnable: Runnable): void {
+    if (runnable.isQueued) return;
+    runnable.isQueued = true;
+    this.runnable.push(runnable);
+    this.request();
+  }
+
+  /** There is work on this thread. */
+  request(): void {
+    if (this.state === 'asleep') {
+      this.state = 'awake';
+      this.clock.defer(this.tick);
+    } else if (this.state === 'awake' && this.roundsLeft > 0 && !this.isResuming) {
+      // An async handler has finished within the slice: go on without a trip round the event loop.
+      this.isResuming = true;
+      resolved.then(this.resume);
+    }
+  }
+
+  /** Runs `task` within the present slice if that has time left, and otherwise in the next. */
+  soon(task: () => void): void {
+    this.schedule({ isQueued: false, turn: task });
+  }
+
+  /** Runs `task` once the microtasks that are due now have run. */
+  later(task: () => void): void {
+    this.postponed++;
+    this.clock.defer(() => {
+      this.postponed--;
+      this.soon(task);
+    });
+  }
+
+  /** For the rare wait that nothing announces the end of. It does not keep the process alive. */
+  checkAgain(task: () => void): Timer {
+    const timer = this.clock.after(RECHECK, () => this.soon(task));
+    timer.keepAlive(false);
+    return timer;
+  }
+
+  /** There is input from another thread. */
+  wake(): void {
+    if (this.state !== 'asleep') return;
+    this.state = 'awake';
+    this.tick();
+  }
+
+  /** Runs `task` as the loop itself would: for frames that are read out of turn. */
+  interpose<T>(task: () => T): T {
+    this.activity++;
+    return this.context.runInAsyncScope(task);
+  }
+
+  shouldYield(): boolean {
+    if (this.roundsLeft > 0 && this.clock.now() >= this.sliceEnd) this.roundsLeft = 0;
+    return this.roundsLeft <= 0;
+  }
+
+  private readonly tick = (): void => this.context.runInAsyncScope(this.slice, this);
+
+  private readonly resume = (): void => {
+    this.isResuming = false;
+    if (this.state === 'awake' && !this.shouldYield()) this.context.runInAsyncScope(this.work, this);
+  };
+
+  private slice(): void {
+    if (this.sliceEnd === 0) this.network.wake();
+    const now = this.clock.now();
+    this.sliceEnd = now + SLICE;
+    this.roundsLeft = MOST_ROUNDS;
+    if (this.isIdle && !this.polling.shouldPoll(now)) {
+      this.sliceEnd = this.roundsLeft = 0;
+      if (this.network.sleep()) this.state = 'asleep';
+      else this.clock.defer(this.tick);
+      return;
+    }
+    // Before the work, so that the loop goes on even if that throws.
+    this.clock.defer(this.tick);
+    while (this.isIdle) if (this.clock.now() >= now + SPIN) return;
+    this.polling.onInput();
+    this.work();
+  }
+
+  private work(): void {
+    this.state = 'working';
+    try {
+      while (this.round() && --this.roundsLeft > 0 && !this.isIdle && !this.shouldYield());
+    } finally {
+      this.state = 'awake';
+    }
+  }
+
+  private round(): boolean {
+    const { runnable } = this;
+    let done = this.network.poll() + this.loopback.poll();
+    for (let left = runnable.length; left > 0; left--) {
+      const next = runnable.shift();
+      next.isQueued = false;
+      next.turn();
+      done++;
+      if (left > 1 && this.shouldYield()) break;
+    }
+    this.activity += done;
+    return done > 0;
+  }
+}

@@ -1,0 +1,131 @@
+import type { ResourceLimits } from 'node:worker_threads';
+import type { Exit } from '../api/ref.js';
+
+/**
+ * Every message between threads, and within one. A frame is a kind, three integers and perhaps a value. Unless it
+ * says otherwise, `a` and `b` are the slot and generation of the channel or isolate that it is about.
+ */
+export enum Kind {
+  // To a channel's host.
+  /** c: its weight. Value: the event. Counted at the events gate. */
+  Event = 1,
+  /** Value: a source's error. */
+  Fault,
+  /** A source begins. c: the thread that will end it. Counted at the sources gate. */
+  Open,
+  /** A source has ended. c: the thread that opened it. */
+  End,
+  Seal,
+  /** Asks for a `Nudge` when there is room. c: the flags that the asker last acted on. */
+  WantRoom,
+  /** From a channel's host: there is room, or the flags have changed. */
+  Nudge,
+
+  // Calls. c: the caller's number for the call.
+  /** Value: the method's name, then its arguments. */
+  Call,
+  Cancel,
+  /** Value: the result. */
+  Reply,
+  /** Value: the error. */
+  Reject,
+  /** The isolate has ended, or is ending. Value: its `Exit`, if the host still knows it. */
+  Gone,
+
+  // To an isolate's host.
+  /** Comes before `Spawn`. b and c: the slot and generation of a channel held open for the new isolate. */
+  Held,
+  /** c: the parent's ticket. Value: a `Birth`. */
+  Spawn,
+  /** From the scheduler. c: 1 if the isolate has its name, 0 if that was taken. */
+  Named,
+  /** c: the watcher's ticket. */
+  Watch,
+  /** c: the watcher's ticket. */
+  WatchReady,
+  /** From the parent: answer with `Drained` when you and your children have nothing left to do. */
+  Drain,
+  /** c: the timeout, or -1 for none. */
+  Stop,
+  /** From the parent, once its whole tree is drained: end now. */
+  Finish,
+  /** c: 1 if a stop's deadline has passed. */
+  Kill,
+
+  // To a watcher. c: its ticket.
+  Ready,
+  /** Value: an `Obituary`, or none if it completed. */
+  Exit,
+  /** Value: whether any work was done since the last such answer. */
+  Drained,
+
+  // To the scheduler.
+  /** Value: a `NameQuery`. */
+  Claim,
+  /** Value: the name. */
+  Unname,
+  /** c: the caller's number for the request. Value: a `NameQuery`. */
+  Lookup,
+  /** Asks how an isolate ended, when its host cannot say. c: the watcher's ticket. Value: an `Inquiry`. */
+  Inquire,
+  /** Value: an `Obituary`. */
+  Remember,
+  /** The slot can be freed. It follows `Remember`, so that a freed slot's exit is always on record. */
+  Retire,
+  /** Value: a `Failure`. */
+  Failure,
+  /** Value: a `DeadLetter`. */
+  DeadLetter,
+  /** a: a thread. Value: the far end of a link to it. */
+  Link,
+  /** a: a reserved thread. Value: a `Dedication`. */
+  Dedicate,
+  /** a: a dedicated thread whose isolate has ended. */
+  Vacant,
+  /** The isolate should have ended by now: end its thread if that is blocked or is its own. c: as for `Kill`. */
+  Overdue,
+}
+
+export interface IsolateSettings {
+  readonly concurrency: number;
+  readonly period: number;
+  /** The name was given by the user. */
+  readonly isNamed: boolean;
+  /** Setup must wait for `Named`. */
+  readonly isClaiming: boolean;
+}
+
+/** An array, which is cheaper to copy than an object. Settings are left out when they are the defaults. */
+export type Birth = [args: unknown, module: string, definition: string, name: string, settings?: IsolateSettings];
+
+export interface Obituary {
+  readonly exit: Exit;
+  readonly wasReady: boolean;
+  /** Someone other than the parent was told of the exit. */
+  readonly wasObserved: boolean;
+  /** It was killed because a stop's deadline passed. */
+  readonly wasOverdue?: boolean;
+}
+
+export interface Inquiry {
+  readonly watcher: number;
+  readonly name: string | undefined;
+}
+
+export interface NameQuery {
+  readonly name: string;
+  readonly module: string;
+  readonly definition: string;
+  readonly timeout: number;
+}
+
+export interface Failure {
+  readonly isolate: string;
+  readonly error: unknown;
+  readonly wasObserved: boolean;
+}
+
+export interface Dedication {
+  readonly name: string;
+  readonly resourceLimits: ResourceLimits | undefined;
+}

@@ -1,0 +1,77 @@
+import type { Endpoint } from 'comlink';
+import { SkerryError } from 'skerry/reactive';
+import { createLinkEnds, transfer } from '#transport';
+import { moduleLoader } from '../isolate/loader.js';
+import { MAIN } from '../shared/directory.js';
+import { settleDeath } from '../thread/bereavement.js';
+import { systemClock } from '../thread/clock.js';
+import { Host } from '../thread/host.js';
+import { findUnsealed, rejectWaits } from '../thread/stall.js';
+import { registerOwnClasses } from '../values.js';
+import { Kind } from '../wire/frame.js';
+import { Mesh } from '../wire/mesh.js';
+import { type Control, loadComlink, type WorkerSettings, workerSettings } from './protocol.js';
+import { writeOutputDirectly } from './stdio.js';
+
+/** The program that every worker runs. */
+
+const settings = workerSettings as WorkerSettings;
+const { control: port, isRelayed } = settings;
+
+writeOutputDirectly();
+registerOwnClasses();
+moduleLoader.trustsRegistry = false;
+
+const host: Host<Mesh> = new Host(settings.host, {
+  clock: systemClock,
+  loader: moduleLoader,
+  createNetwork: (handles, receiver, isDead) => new Mesh({ handles, receiver, isDead, isRelayed, connect }),
+});
+for (const [thread, end] of settings.links) host.network.add(thread, end);
+
+/** For a thread that the scheduler has not linked this one to yet: frames can be written at once, and wait in the link. */
+function connect(thread: number): void {
+  const [near, far] = createLinkEnds();
+  host.network.add(thread, near);
+  host.post(MAIN, Kind.Link, thread, 0, 0, transfer(far, [far.port]));
+}
+
+/** The control port alone keeps this thread alive. Without it, Node says when nothing else does. */
+function whenIdle(): Promise<number> {
+  return new Promise((resolve) => {
+    const answer = (): void => {
+      if (!host.pump.isAtRest) {
+        host.pump.wake();
+        systemClock.defer(check);
+        return;
+      }
+      process.off('beforeExit', answer);
+      host.onDeserted = undefined;
+      port.ref();
+      resolve(host.pump.activity);
+    };
+    // What ended isolates left running is no work.
+    const check = (): void => void (host.population === 0 && systemClock.defer(answer));
+    host.onDeserted = check;
+    process.on('beforeExit', answer);
+    port.unref();
+    check();
+  });
+}
+
+const control: Control = {
+  link: (thread, end) => host.network.add(thread, end),
+  notify(notice, frames) {
+    const { code, message } = notice.error as SkerryError;
+    const error = Object.assign(new SkerryError(code, ''), { message, stack: `SkerryError: ${message}` });
+    host.pump.interpose(() => {
+      host.network.catchUp(frames);
+      settleDeath(host, { ...notice, error }, host.network.drop(notice.thread));
+    });
+  },
+  ping() {},
+  whenIdle,
+  findUnsealed: () => findUnsealed(host),
+  rejectWaits: (unsealed) => rejectWaits(host, unsealed),
+};
+loadComlink().expose(control, port as unknown as Endpoint);

@@ -1,0 +1,144 @@
+import { MessageChannel, type MessagePort, Worker } from 'node:worker_threads';
+import type { Endpoint, Remote } from 'comlink';
+import { SkerryError } from 'skerry/reactive';
+import type { LinkEnd } from '#transport';
+import { codeOf, messageOf } from '../errors.js';
+import type { Death, Thread } from '../scheduler/fleet.js';
+import { createJournalMemory, readJournal } from '../shared/turnstile.js';
+import type { DeathNotice } from '../thread/bereavement.js';
+import type { Host, HostSettings } from '../thread/host.js';
+import { type Dedication, Kind } from '../wire/frame.js';
+import { type Control, loadComlink, type WorkerSettings } from './protocol.js';
+
+const ENTRY = new URL('./entry.js', import.meta.url);
+
+/** A worker inherits the process's flags, but fails on those that say how to read a program given as text. */
+function workerFlags(): string[] | undefined {
+  const flags = process.execArgv;
+  if (!flags.some((flag) => flag.startsWith('--input-type'))) return undefined;
+  const takesText = /^(--input-type|--eval|--print|-e|-p|-pe)$/;
+  return flags.filter((flag, i) => !takesText.test(flag.split('=')[0]) && !takesText.test(flags[i - 1] ?? ''));
+}
+
+/** One worker, from the moment that links to it exist. They can be written to before it has started. */
+export class WorkerThread implements Thread {
+  isDedicated = false;
+  private worker: Worker | undefined = undefined;
+  private state: 'linked' | 'running' | 'terminating' | 'dead' = 'linked';
+  private readonly journal = createJournalMemory();
+  private readonly ports = new MessageChannel();
+  private readonly control: Remote<Control>;
+  /** comlink never settles a request to a thread that has died. */
+  private readonly requests = new Set<(error: unknown) => void>();
+
+  constructor(
+    readonly id: number,
+    private readonly host: Host,
+    private readonly settings: Omit<WorkerSettings, 'control' | 'host'> & { host: Omit<HostSettings, 'journal'> },
+    private readonly onDeath: (death: Death) => void,
+  ) {
+    this.control = loadComlink().wrap<Control>(this.ports.port1 as unknown as Endpoint);
+    this.ports.port1.unref();
+  }
+
+  launch(dedication?: Dedication): void {
+    if (this.state !== 'linked') return;
+    this.state = 'running';
+    this.isDedicated = dedication !== undefined;
+    const { links, host } = this.settings;
+    const control = this.ports.port2;
+    const skerryThread: WorkerSettings = { ...this.settings, host: { ...host, journal: this.journal }, control };
+    let failure: unknown;
+    try {
+      this.worker = new Worker(ENTRY, {
+        name: dedication?.name ?? `skerry ${this.id}`,
+        workerData: { skerryThread },
+        transferList: [control, ...links.map(([, end]): MessagePort => end.port)],
+        resourceLimits: dedication?.resourceLimits,
+        execArgv: workerFlags(),
+      });
+    } catch (error) {
+      this.host.clock.defer(() => this.onExit(undefined, error));
+      return;
+    }
+    this.worker.on('error', (error) => {
+      failure ??= error;
+    });
+    this.worker.once('exit', (code) => this.onExit(code, failure));
+    this.worker.unref();
+  }
+
+  link(thread: number, end: LinkEnd): void {
+    this.request(this.control.link(thread, loadComlink().transfer(end, [end.port as never]))).catch(() => {});
+  }
+
+  notify(notice: DeathNotice): Promise<void> {
+    const wire = this.host.wireTo(this.id);
+    wire.signal(Kind.Nudge, 0, 0, 0);
+    // comlink's own copy of an error would lose its code.
+    const { code, message } = notice.error as SkerryError;
+    return this.request(this.control.notify({ ...notice, error: { code, message } }, wire.sent));
+  }
+
+  ping(): Promise<void> {
+    return this.request(this.control.ping());
+  }
+
+  whenIdle(): Promise<number> {
+    return this.request(this.control.whenIdle());
+  }
+
+  findUnsealed(): Promise<string[]> {
+    return this.request(this.control.findUnsealed());
+  }
+
+  rejectWaits(unsealed: readonly string[]): Promise<number> {
+    return this.request(this.control.rejectWaits(unsealed));
+  }
+
+  terminate(): void {
+    if (this.state === 'terminating' || this.state === 'dead') return;
+    if (this.state === 'linked') this.host.clock.defer(() => this.onExit(undefined, undefined));
+    this.state = 'terminating';
+    void this.worker?.terminate();
+  }
+
+  keepAlive(keeps: boolean): void {
+    if (keeps) this.worker?.ref();
+    else if (this.state !== 'terminating') this.worker?.unref();
+  }
+
+  private request<T>(answer: Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      if (this.state === 'dead') reject(new Error(`thread ${this.id} has died`));
+      this.requests.add(reject);
+      answer.then(resolve, reject).finally(() => this.requests.delete(reject));
+    });
+  }
+
+  private onExit(code: number | undefined, failure: unknown): void {
+    const error = this.describe(code, failure);
+    this.state = 'dead';
+    this.ports.port1.close();
+    for (const reject of this.requests) reject(error);
+    this.onDeath({ thread: this.id, error, lastCount: readJournal(this.journal) });
+  }
+
+  private describe(code: number | undefined, cause: unknown): SkerryError {
+    const thread = `thread ${this.id}`;
+    if (codeOf(cause) === 'ERR_WORKER_OUT_OF_MEMORY') {
+      const advice = 'hold less in memory, or give the isolate a dedicated thread with higher resourceLimits';
+      return new SkerryError('ERR_THREAD_DIED', `${thread} ran out of memory; ${advice}`, { cause });
+    }
+    if (cause !== undefined) {
+      const message = `${thread} died of an error that no isolate owns (${messageOf(cause)}); catch it where it is thrown`;
+      return new SkerryError('ERR_THREAD_DIED', message, { cause });
+    }
+    if (this.state === 'terminating') {
+      const advice = 'give an isolate that may block a dedicated thread';
+      return new SkerryError('ERR_THREAD_DIED', `${thread} was ended, to kill an isolate on it; ${advice}`);
+    }
+    const advice = 'call self.stop() in an isolate, not process.exit()';
+    return new SkerryError('ERR_THREAD_DIED', `${thread} exited with code ${code}; ${advice}`);
+  }
+}
