@@ -3,7 +3,7 @@ import { checkFunction } from '#reactive';
 import type { System, SystemOptions } from './api/system.js';
 import { moduleLoader } from './isolate/loader.js';
 import { DEFAULT_CALL_TIMEOUT } from './limits.js';
-import { checkSystemOptions } from './options.js';
+import { checkSystemOptions, threadsFromEnvironment } from './options.js';
 import { usableCpus } from './scheduler/cpus.js';
 import { IdleWatch } from './scheduler/idle.js';
 import { Reports } from './scheduler/reports.js';
@@ -35,7 +35,7 @@ export function createSystem(options: SystemOptions = {}): System {
   const settings: HostSettings = {
     id: MAIN,
     table: createTableMemory(),
-    directory: createDirectoryMemory(options.threads ?? cpus),
+    directory: createDirectoryMemory(options.threads ?? threadsFromEnvironment() ?? cpus),
     journal: createJournalMemory(),
     callTimeout: options.callTimeout ?? DEFAULT_CALL_TIMEOUT,
     mayPoll: cpus > 1,

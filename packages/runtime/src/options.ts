@@ -55,6 +55,13 @@ export function checkSystemOptions(options: SystemOptions): void {
   checkDuration('callTimeout', options.callTimeout);
 }
 
+export function threadsFromEnvironment(): number | undefined {
+  const text = process.env.SKERRY_THREADS;
+  if (text === undefined || text === '') return undefined;
+  checkWhole('SKERRY_THREADS', /^\d+$/.test(text) ? Number(text) : (text as never), 1, limits.MAX_POOL_THREADS);
+  return Number(text);
+}
+
 export function readMailboxOptions(options: MailboxOptions = {}, more: readonly string[] = []): SlotSettings {
   checkKeys('the mailbox options', options, ['highWaterMark', 'limit', ...more]);
   checkWhole('limit', options.limit, 1, limits.MAX_MAILBOX_LIMIT);

@@ -13,7 +13,7 @@ export interface System extends Context, AsyncDisposable {
 }
 
 export interface SystemOptions {
-  /** Pool threads. Default: the CPUs that this process may use, at least 1. */
+  /** Pool threads. Default: `SKERRY_THREADS`, or else the CPUs that this process may use, at least 1. */
   threads?: number;
   /** Default `'direct'`: the scheduler links threads. `'relay'`: it also carries every event itself. */
   routing?: 'direct' | 'relay';
