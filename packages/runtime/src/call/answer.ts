@@ -45,20 +45,20 @@ function reply(life: Life, call: IncomingCall, result: unknown): void {
     }
     call.state = 'over';
   } catch (error) {
-    rejectCall(life.host, call, explainSend(error, 'result', `the caller of ${life.name}.${call.message[0]}()`));
+    rejectCall(life.host, call, explainSend(error, 'result', `the caller of ${life.name}.${call.method}()`));
   }
 }
 
 /** Runs the next call. What its method throws rejects that call alone. */
 export function answer(life: Life, calls: CallQueue): void {
   const call = calls.shift();
-  const { message } = call;
+  const { args } = call;
   const { api } = life;
   life.currentCall = call;
   try {
-    const method = findMethod(api, message[0] as string);
-    if (method === undefined) throw noSuchMethod(life, message[0] as string);
-    const result = message.length === 2 ? method.call(api, message[1]) : method.apply(api, message.slice(1));
+    const method = findMethod(api, call.method);
+    if (method === undefined) throw noSuchMethod(life, call.method);
+    const result = args.length === 1 ? method.call(api, args[0]) : method.call(api, ...args);
     if (isThenable(result)) answerLater(life, calls, call, result);
     else reply(life, call, result);
   } catch (error) {

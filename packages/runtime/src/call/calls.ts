@@ -10,43 +10,24 @@ import type { Timer } from '../thread/clock.js';
 import type { Host } from '../thread/host.js';
 import { currentOwner, type Owner } from '../thread/owner.js';
 import { Kind } from '../wire/frame.js';
+import { withMethod } from '../wire/method-names.js';
+import type { Wire } from '../wire/network.js';
 import { rejectWithCallerStack } from './caller-stack.js';
+import { Pending, PendingCalls } from './pending.js';
 
 /** Ids stay small integers, and are not met again while a late reply could still come. */
 const ID_MASK = 2 ** 30 - 1;
 /** One call in this many looks at how far behind its receiver's thread is. */
 const BACKLOG_CHECK_MASK = 63;
 
-class Pending {
-  resolve!: (value: unknown) => void;
-  reject!: (error: unknown) => void;
-  result: unknown = undefined;
-  /** When the default timeout ends it; 0 if it has a timer of its own, or no limit. */
-  deadline = 0;
-  release: (() => void) | undefined = undefined;
-
-  constructor(
-    readonly id: number,
-    readonly owner: Owner,
-    readonly to: number,
-    /** None for a request to the scheduler. */
-    readonly target: Watch | undefined,
-    readonly method: string,
-  ) {}
-
-  get what(): string {
-    return `the call of ${this.method}()`;
-  }
-}
-
 const resolveCall = (call: Pending): void => call.resolve(call.result);
 const rejectCall = (call: Pending): void => rejectWithCallerStack(call.resolve, call.result, call.owner.name);
 
-/** The calls that one thread awaits. Each is settled by whoever takes it out of the map, so exactly once. */
+/** The calls that one thread awaits. Each is settled by whoever takes it out of `pending`, so exactly once. */
 export class Calls {
-  private readonly pending = new Map<number, Pending>();
+  private readonly pending = new PendingCalls();
   private lastId = 0;
-  /** One timer serves all calls with the default timeout: they fall due in the order of the map. */
+  /** One timer serves all calls with the default timeout. */
   private sweeper: Timer | undefined = undefined;
   private swept = 0;
   /** A thread that was last found to be too far behind. */
@@ -57,17 +38,13 @@ export class Calls {
     private readonly defaultTimeout: number,
   ) {}
 
-  call(
-    target: Watch,
-    message: [method: string, ...args: unknown[]],
-    options: WaitOptions | undefined,
-  ): Promise<unknown> {
+  call(target: Watch, method: string, args: unknown[], options: WaitOptions | undefined): Promise<unknown> {
     const { host } = this;
     const { channel } = target;
     const owner = currentOwner(host);
     const to = host.table.hostOf(channel.slot, channel.generation);
     this.lastId = (this.lastId + 1) & ID_MASK;
-    const call = new Pending(this.lastId, owner, to, target, message[0]);
+    const call = new Pending(this.lastId, owner, to, target, method);
     const promise = new Promise((resolve, reject) => {
       call.resolve = resolve;
       call.reject = reject;
@@ -78,7 +55,7 @@ export class Calls {
       if (owner.standing === 'ended' || barring(channel, owner, FLAGS & ~STOPPING)) throw this.refusal(call, target);
       if (to < 0 || host.deadThreads.has(to)) this.rejectOnExit(call, target);
       else {
-        this.send(call, target, message);
+        this.send(call, target, args);
         this.track(call, options?.timeout, options?.signal);
       }
     } catch (error) {
@@ -118,16 +95,16 @@ export class Calls {
   }
 
   onThreadDeath(thread: number): void {
-    for (const call of [...this.pending.values()]) if (call.to === thread) this.gone(call.id, undefined);
+    for (const call of this.pending.all()) if (call.to === thread) this.gone(call.id, undefined);
   }
 
   rejectAll(error: unknown): number {
-    const calls = [...this.pending.values()];
+    const calls = this.pending.all();
     for (const call of calls) this.abandon(call, error);
     return calls.length;
   }
 
-  private send(call: Pending, { channel }: Watch, message: unknown[]): void {
+  private send(call: Pending, { channel }: Watch, args: unknown[]): void {
     const wire = this.host.wireTo(call.to);
     // A blocked thread reads nothing, and calls that have timed out would pile up in its link.
     if ((call.id & BACKLOG_CHECK_MASK) === 0 || this.congested === call.to) {
@@ -135,21 +112,35 @@ export class Calls {
       if (this.congested >= 0) throw mailboxFull(channel.name, 'about 1 GiB');
     }
     if (this.pending.size >= DEFAULT_MAILBOX_LIMIT) throw mailboxFull(channel.name, `${this.pending.size} calls`);
-    try {
-      wire.stage(message);
-    } catch (error) {
-      // The method's name comes first in the message, so each argument's index is one too high.
-      throw explainSend(error, 'args', channel.name, ([index, ...rest]) => [Number(index ?? 1) - 1, ...rest]);
+    const { slot, generation } = channel;
+    const method = args.length > 1 ? undefined : (wire.methods.numberOf(call.method) ?? this.introduce(call, wire));
+    if (method !== undefined && args.length === 0) {
+      wire.signal(Kind.CallWithNone, withMethod(slot, method), generation, call.id);
+      return;
     }
-    wire.commit(Kind.Call, channel.slot, channel.generation, call.id);
+    try {
+      wire.stage(method === undefined ? [call.method, ...args] : args[0]);
+    } catch (error) {
+      throw explainSend(error, 'args', channel.name, (path) =>
+        method === undefined ? [Number(path[0] ?? 1) - 1, ...path.slice(1)] : [0, ...path],
+      );
+    }
+    if (method === undefined) wire.commit(Kind.Call, slot, generation, call.id);
+    else wire.commit(Kind.CallWithOne, withMethod(slot, method), generation, call.id);
+  }
+
+  private introduce({ method, to }: Pending, wire: Wire): number | undefined {
+    const number = wire.methods.assign(method);
+    if (number !== undefined) this.host.post(to, Kind.Method, 0, 0, number, method);
+    return number;
   }
 
   private track(call: Pending, timeout: number | undefined, signal: AbortSignal | undefined): void {
     const { clock } = this.host;
-    this.pending.set(call.id, call);
+    this.pending.add(call);
     if (call.target) call.target.pendingCalls++;
     if (timeout === undefined && this.defaultTimeout !== Infinity) {
-      call.deadline = clock.now() + this.defaultTimeout;
+      call.deadline = Math.floor(clock.now() + this.defaultTimeout) + 1;
       if (this.sweeper === undefined) this.sweeper = clock.after(this.defaultTimeout, () => this.sweep());
       else if (this.swept === 0) this.sweeper.keepAlive(true);
       this.swept++;
@@ -170,21 +161,20 @@ export class Calls {
   private sweep(): void {
     const { clock } = this.host;
     const now = clock.now();
+    let next = Infinity;
     this.sweeper = undefined;
-    for (const call of this.pending.values()) {
-      if (call.deadline === 0) continue;
-      if (call.deadline > now) {
-        this.sweeper = clock.after(call.deadline - now, () => this.sweep());
-        return;
-      }
-      this.timeOut(call, this.defaultTimeout);
+    for (const call of this.pending.all()) {
+      if (call.deadline > now) next = Math.min(next, call.deadline);
+      else if (call.deadline !== 0) this.timeOut(call, this.defaultTimeout);
     }
+    // Not at once for each call that falls due: a sweep looks at them all.
+    if (next !== Infinity)
+      this.sweeper ??= clock.after(Math.max(next - now, this.defaultTimeout / 64), () => this.sweep());
   }
 
   private take(id: number): Pending | undefined {
-    const call = this.pending.get(id);
+    const call = this.pending.take(id);
     if (call === undefined) return undefined;
-    this.pending.delete(id);
     if (call.target) call.target.pendingCalls--;
     if (call.deadline !== 0 && --this.swept === 0) this.sweeper?.keepAlive(false);
     call.release?.();

@@ -4,16 +4,17 @@ import { SkerryError } from 'skerry/reactive';
 export class IncomingCall {
   /** `over`: answered, cancelled or refused. Nothing more is sent for it. */
   state: 'queued' | 'running' | 'over' = 'queued';
+  /** How many entries the mailbox had queued when it came. It is handled after those. */
+  after = 0;
   next: IncomingCall | undefined = undefined;
   private controller: AbortController | undefined = undefined;
 
   constructor(
     readonly from: number,
     readonly id: number,
-    readonly message: unknown[],
+    readonly method: string,
+    readonly args: readonly unknown[],
     readonly size: number,
-    /** How many entries the mailbox had queued when it came. It is handled after those. */
-    readonly after: number,
   ) {}
 
   /** Made on first use: a controller costs more than the rest of a call. */

@@ -1,7 +1,7 @@
 import { SkerryError } from 'skerry/reactive';
 import type { Exit } from '../api/ref.js';
 import { rejectCall } from '../call/answer.js';
-import { CallQueue, IncomingCall } from '../call/incoming.js';
+import { CallQueue, type IncomingCall } from '../call/incoming.js';
 import { ChannelHandle } from '../channel/channel.js';
 import type { Reason } from '../channel/dead-letters.js';
 import { Mailbox, type Reader } from '../channel/mailbox.js';
@@ -119,9 +119,9 @@ export class Cell implements Reader, Runnable {
     life.begin(definition.setup, args);
   }
 
-  receiveCall(from: number, id: number, message: unknown[], size: number): void {
+  receiveCall(call: IncomingCall): void {
     const { host, mailbox } = this;
-    const call = new IncomingCall(from, id, message, size, mailbox.queued);
+    call.after = mailbox.queued;
     if (this.refusesCalls) {
       this.turnAway(call);
       return;

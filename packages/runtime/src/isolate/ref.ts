@@ -7,7 +7,7 @@ import { checkWaitOptions, readStopTimeout } from '../options.js';
 import type { Watch } from './watch.js';
 
 type Method = (...args: unknown[]) => Promise<unknown>;
-type Invoke = (message: [string, ...unknown[]]) => Promise<unknown>;
+type Invoke = (method: string, args: unknown[]) => Promise<unknown>;
 
 const MOST_CACHED_METHODS = 256;
 /** What `await`, `JSON.stringify` and test matchers look for on any object. */
@@ -25,7 +25,7 @@ const makesMethods = new Proxy(Object.create(null), {
     if (typeof name !== 'string' || NOT_METHODS.has(name)) return undefined;
     const state = methods[STATE];
     const { invoke } = state;
-    const method: Method = (...args) => invoke(args.length === 1 ? [name, args[0]] : [name, ...args]);
+    const method: Method = (...args) => invoke(name, args);
     if (state.cached++ < MOST_CACHED_METHODS) Object.defineProperty(methods, name, { value: method });
     return method;
   },
@@ -97,7 +97,7 @@ export class RefHandle extends Portable {
     const watch = this.#watch;
     const options = this.#options;
     const { calls } = watch.channel.host;
-    this.#methods = createMethods((message) => calls.call(watch, message, options));
+    this.#methods = createMethods((method, args) => calls.call(watch, method, args, options));
     return this.#methods;
   }
 }

@@ -1,11 +1,15 @@
 import type { Exit } from '../api/ref.js';
+import { IncomingCall } from '../call/incoming.js';
 import type { Mailbox } from '../channel/mailbox.js';
 import { Cell } from '../isolate/cell.js';
 import type { Watch } from '../isolate/watch.js';
 import { MAIN } from '../shared/directory.js';
 import { IS_EXITED, IS_INBOX, STATUS } from '../shared/slot.js';
 import { type Birth, type Inquiry, Kind, type Obituary } from '../wire/frame.js';
+import { slotIn } from '../wire/method-names.js';
 import type { Host } from './host.js';
+
+const NONE: readonly unknown[] = [];
 
 /** Undefined once the channel has gone. */
 export function mailboxAt(host: Host, slot: number, generation: number): Mailbox | undefined {
@@ -43,11 +47,24 @@ export function dispatch(
 ): void {
   if (kind === Kind.Event) mailboxAt(host, a, b)?.push(value, c);
   else if (kind === Kind.Reply) host.calls.resolve(c, value);
-  else if (kind === Kind.Call) {
-    const cell = cellAt(host, a, b);
-    if (cell) cell.receiveCall(from, c, value as unknown[], size);
-    else host.signal(from, Kind.Gone, a, b, c);
+  else if (kind === Kind.CallWithOne || kind === Kind.CallWithNone) {
+    const method = host.wireTo(from).methods.nameIn(a);
+    receiveCall(
+      host,
+      slotIn(a),
+      b,
+      new IncomingCall(from, c, method, kind === Kind.CallWithOne ? [value] : NONE, size),
+    );
+  } else if (kind === Kind.Call) {
+    const [method, ...args] = value as [string, ...unknown[]];
+    receiveCall(host, a, b, new IncomingCall(from, c, method, args, size));
   } else dispatchRare(host, from, kind, a, b, c, value);
+}
+
+function receiveCall(host: Host, slot: number, generation: number, call: IncomingCall): void {
+  const cell = cellAt(host, slot, generation);
+  if (cell) cell.receiveCall(call);
+  else host.signal(call.from, Kind.Gone, 0, 0, call.id);
 }
 
 function dispatchRare(host: Host, from: number, kind: Kind, a: number, b: number, c: number, value: unknown): unknown {
@@ -67,6 +84,8 @@ function dispatchRare(host: Host, from: number, kind: Kind, a: number, b: number
     case Kind.Nudge:
       return host.outflows.get(a)?.nudge();
 
+    case Kind.Method:
+      return host.wireTo(from).methods.learn(c, value as string);
     case Kind.Reject:
       return host.calls.reject(c, value);
     case Kind.Gone:

@@ -24,6 +24,11 @@ export enum Kind {
   // Calls. c: the caller's number for the call.
   /** Value: the method's name, then its arguments. */
   Call,
+  /** a: the slot and the method's number. Value: the argument. */
+  CallWithOne,
+  CallWithNone,
+  /** c: a number for the sender's later calls of a method. Value: its name. */
+  Method,
   Cancel,
   /** Value: the result. */
   Reply,

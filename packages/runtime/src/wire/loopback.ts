@@ -1,6 +1,7 @@
 import { Copier, type Handles } from '#transport';
 import { Queue } from '../collections/queue.js';
 import type { Kind } from './frame.js';
+import { MethodNames } from './method-names.js';
 import type { Receiver, Wire } from './network.js';
 
 const FIELDS = 6;
@@ -8,6 +9,7 @@ const BATCH = 1024;
 
 /** The wire from a thread to itself. Values are copied and frames are queued, so placement changes nothing. */
 export class Loopback implements Wire {
+  readonly methods = new MethodNames();
   sent = 0;
   backlog = 0;
   private readonly copier: Copier;

@@ -1,6 +1,7 @@
 import { Decoder, Encoder, type Frame, type Handles, Link, type LinkEnd, type Packet } from '#transport';
 import { MAIN } from '../shared/directory.js';
 import type { Kind } from './frame.js';
+import { MethodNames } from './method-names.js';
 import type { Network, Receiver, Wire } from './network.js';
 
 const BATCH = 1024;
@@ -10,6 +11,7 @@ const KIND_MASK = (1 << PEER_SHIFT) - 1;
 
 /** The codec's state for one other thread, and the link that its frames leave by. */
 class Peer implements Wire {
+  readonly methods = new MethodNames();
   sent = 0;
   received = 0;
   readonly decoder: Decoder;

@@ -1,4 +1,5 @@
 import type { Kind } from './frame.js';
+import type { MethodNames } from './method-names.js';
 
 /** The ordered way from this thread to one other, or to itself. What is committed arrives even if this thread dies. */
 export interface Wire {
@@ -8,6 +9,7 @@ export interface Wire {
   discard(): void;
   /** Sends a frame with no value. It leaves a staged value as it is. */
   signal(kind: Kind, a: number, b: number, c: number): void;
+  readonly methods: MethodNames;
   /** Frames sent so far, as an int32. */
   readonly sent: number;
   /** Roughly, the bytes sent and not yet read. */
