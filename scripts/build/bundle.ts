@@ -1,0 +1,60 @@
+import { relative, resolve } from 'node:path';
+import { build, type Plugin } from 'esbuild';
+import { inlineNumbers, restoreDeclarations } from './constants.js';
+import {
+  CHUNK_FOLDER,
+  COMMANDS,
+  type Files,
+  ISOLATE_MODULES,
+  outputOf,
+  PUBLIC_ENTRIES,
+  ROOT,
+  specifier,
+  WORKER,
+} from './layout.js';
+
+const fromRoot = (path: string): string => relative(ROOT, path).replaceAll('\\', '/');
+
+/**
+ * A module of isolates names itself by `import.meta.url`, so its code must not move to a shared chunk. Which file will
+ * hold the import is not known yet, so this leaves a mark that becomes a relative path afterwards.
+ */
+const keepIsolatesApart: Plugin = {
+  name: 'keep-isolates-apart',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^\..*\.isolates\.js$/ }, ({ resolveDir, path }) => ({
+      path: `built:dist/${fromRoot(resolve(resolveDir, path))}`,
+      external: true,
+    }));
+  },
+};
+
+/** A thread pays for every module that it loads, so the source is joined into a few chunks that all entries share. */
+export async function bundle(): Promise<Files> {
+  const mirrored = [...PUBLIC_ENTRIES, ...COMMANDS, ...ISOLATE_MODULES];
+  const { outputFiles } = await build({
+    absWorkingDir: ROOT,
+    entryPoints: [...mirrored.map((source) => ({ in: source, out: source.replace(/\.ts$/, '') })), WORKER],
+    outdir: 'dist',
+    chunkNames: `${CHUNK_FOLDER}/[name]-[hash]`,
+    tsconfig: 'tsconfig.base.json',
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20.19',
+    packages: 'external',
+    plugins: [keepIsolatesApart],
+    write: false,
+  });
+  const files = await Promise.all(
+    outputFiles.map(async (file): Promise<[string, string]> => {
+      const path = fromRoot(file.path);
+      const linked = file.text.replace(/"built:(.+?)"/g, (_, target) => JSON.stringify(specifier(path, target)));
+      return [path, await inlineNumbers(restoreDeclarations(linked))];
+    }),
+  );
+  // Chunks first, so that a program that starts during a build never meets an entry whose chunks are missing.
+  const entries = new Set([...mirrored.map(outputOf), `dist/${WORKER.out}.js`]);
+  return new Map(files.sort(([a], [b]) => Number(entries.has(a)) - Number(entries.has(b))));
+}

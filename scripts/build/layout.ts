@@ -1,0 +1,43 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { posix } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+/** What is built, and where it goes. Paths are relative to the root, with forward slashes; dist/ mirrors the source. */
+
+export const ROOT: string = fileURLToPath(new URL('../..', import.meta.url));
+
+/** The text of each built file, by its path. */
+export type Files = Map<string, string>;
+
+export const read = (path: string): string => readFileSync(`${ROOT}/${path}`, 'utf8');
+
+export function filesUnder(folder: string): string[] {
+  const names = readdirSync(`${ROOT}/${folder}`, { recursive: true, encoding: 'utf8' });
+  return names.map((name) => `${folder}/${name.replaceAll('\\', '/')}`);
+}
+
+export const outputOf = (source: string): string => `dist/${source.replace(/\.ts$/, '.js')}`;
+const sourceOf = (output: string): string => output.replace(/^\.\/dist\/(.*)\.js$/, '$1.ts');
+
+/** How the file `from` imports the file `to`. */
+export const specifier = (from: string, to: string): string =>
+  posix.relative(posix.dirname(from), to).replace(/^(?!\.\.\/)/, './');
+
+const manifest: { exports: Record<string, string | { default: string }>; bin: Record<string, string> } = JSON.parse(
+  read('package.json'),
+);
+
+export const PUBLIC_ENTRIES: string[] = Object.values(manifest.exports).flatMap((target) =>
+  typeof target === 'string' ? [] : [sourceOf(target.default)],
+);
+export const COMMANDS: string[] = Object.values(manifest.bin)
+  .map(sourceOf)
+  .filter((p) => existsSync(`${ROOT}/${p}`));
+export const ISOLATE_MODULES: string[] = filesUnder('apps/cli/src').filter((path) => path.endsWith('.isolates.ts'));
+
+/**
+ * The runtime looks for `./entry.js` beside its own code, which lands either in its index or in a chunk. So the index,
+ * the chunks and the worker share one folder.
+ */
+export const CHUNK_FOLDER = 'packages/runtime/src';
+export const WORKER = { in: 'packages/runtime/src/worker/entry.ts', out: `${CHUNK_FOLDER}/entry` };
