@@ -1,0 +1,29 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import type { Side } from './row.js';
+
+/** These would bring in a loader, or move a side off the options that its workload shows. */
+const TUNING = /^(NODE_OPTIONS$|SKERRY_|PISCINA_)/;
+
+export function isInstalled(program: string): boolean {
+  return (process.env.PATH ?? '').split(delimiter).some((folder) => existsSync(join(folder, program)));
+}
+
+/** One figure from a fresh process. The harness blocks meanwhile, and so takes no CPU from it. */
+export function runSide(side: Side, timeout = 120_000): number {
+  const [program, ...args] = side.command;
+  const inherited = Object.fromEntries(Object.entries(process.env).filter(([name]) => !TUNING.test(name)));
+  const env = { ...inherited, ...side.env };
+  const run = spawnSync(program, args, { env, timeout, killSignal: 'SIGKILL', encoding: 'utf8' });
+  if (run.error || run.status !== 0) {
+    const cause = run.error?.message ?? run.signal ?? `exit code ${run.status}`;
+    throw new Error(`${side.name} failed (${cause})\n${run.stderr || run.stdout || ''}`.trimEnd());
+  }
+  const last = run.stdout.trimEnd().split('\n').at(-1);
+  const figure = Number(last);
+  if (!(Number.isFinite(figure) && figure > 0)) {
+    throw new Error(`${side.name} must print a positive number as its last line, not ${JSON.stringify(last)}`);
+  }
+  return figure;
+}

@@ -1,0 +1,18 @@
+import { FixedQueue, Piscina } from 'piscina';
+import { callRate } from './call-rate.js';
+
+export default async function measure({ inFlight, threads }: { inFlight: number; threads: number }): Promise<number> {
+  const pool = new Piscina({
+    filename: new URL('./fill.js', import.meta.url).href,
+    minThreads: threads,
+    maxThreads: threads,
+    // At the default of 1, a thread would sit idle for a round trip between calls.
+    concurrentTasksPerWorker: Math.ceil(inFlight / threads),
+    atomics: 'sync',
+    taskQueue: new FixedQueue(),
+    recordTiming: false,
+  });
+  const figure = await callRate(inFlight, (order) => pool.run(order));
+  await pool.destroy();
+  return figure;
+}
