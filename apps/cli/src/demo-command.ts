@@ -1,0 +1,36 @@
+import type { Command } from 'commander';
+import type { WordsOptions } from './demos/words/command.js';
+import { threadsOption, wholeNumber } from './number-options.js';
+
+const DEFAULT_DEMO = 'words';
+
+/** Each demo is imported when it is chosen, so that `run` and `--help` load none of them. */
+export function addDemoCommand(program: Command): void {
+  const demo = program
+    .command('demo')
+    .description('list the demos and run the default one, or run the one named')
+    .usage('[name] [options]')
+    .allowExcessArguments()
+    .action(listAndRunDefault);
+
+  demo
+    .command('words')
+    .description('count the words in files, on every core')
+    .argument('[paths...]', "files or folders (default: Skerry's own docs)")
+    .option('--top <n>', 'how many words to list', wholeNumber(0), 10)
+    .option('--json', 'print only {"total": n, "top": [["word", n], ...]}')
+    .addOption(threadsOption())
+    .action(async (paths: string[], options: WordsOptions) => {
+      const { runWords } = await import('./demos/words/command.js');
+      await runWords(paths, options);
+    });
+}
+
+async function listAndRunDefault(_options: unknown, demo: Command): Promise<void> {
+  const names = demo.commands.map((command) => command.name());
+  if (demo.args.length > 0) demo.error(`error: unknown demo '${demo.args[0]}'; choose from: ${names.join(', ')}`);
+  const width = Math.max(...names.map((name) => name.length));
+  const lines = demo.commands.map((command) => `  ${command.name().padEnd(width)}  ${command.description()}`);
+  process.stdout.write(`Demos (skerry demo <name> --help):\n${lines.join('\n')}\n\nRunning ${DEFAULT_DEMO}.\n\n`);
+  await demo.commands[names.indexOf(DEFAULT_DEMO)].parseAsync([], { from: 'user' });
+}

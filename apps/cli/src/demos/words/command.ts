@@ -1,0 +1,49 @@
+import { join } from 'node:path';
+import { run } from 'skerry';
+import { threadsFromEnvironment } from '../../../../../packages/runtime/src/options.js';
+import { usableCpus } from '../../../../../packages/runtime/src/scheduler/cpus.js';
+import { packageRoot } from '../../installation.js';
+import { reasonOf, StatusLine } from '../../terminal.js';
+import { WordsDisplay } from './display.js';
+import { countWords } from './pipeline.isolates.js';
+import { slicesOf } from './slices.js';
+
+export interface WordsOptions {
+  top: number;
+  json?: boolean;
+  threads?: number;
+}
+
+export async function runWords(named: readonly string[], options: WordsOptions): Promise<void> {
+  const paths = named.length > 0 ? named : ['README.md', 'docs'].map((name) => join(packageRoot(), name));
+  const status = new StatusLine();
+  const display = new WordsDisplay(status);
+  const slices = slicesOf(paths, {
+    note: (path, text) => status.note(`note: ${path}: ${text}`),
+    fail: (path, reason) => fail(`${path}: ${reason}`),
+  });
+  function fail(message: string): void {
+    status.note(`error: ${message}`);
+    process.exitCode = 1;
+  }
+
+  try {
+    const threads = options.threads ?? threadsFromEnvironment() ?? usableCpus();
+    await run(
+      async (system) => {
+        // A stage's failure flows down to the summary, and is reported once, below.
+        system.failures.subscribe(() => {});
+        const onReport = display.update.bind(display);
+        const summary = await countWords(system, { slices, threads, top: options.top, onReport });
+        status.clear();
+        if (options.json && process.stderr.isTTY) process.stderr.write(display.placements());
+        process.stdout.write(
+          options.json ? `${JSON.stringify(summary)}\n` : `${display.ranking(summary)}\n${display.placements()}`,
+        );
+      },
+      { threads },
+    );
+  } catch (error) {
+    fail(reasonOf(error));
+  }
+}

@@ -1,0 +1,42 @@
+import { isUtf8 } from 'node:buffer';
+import type { Chunk, Slice } from './chunk.js';
+import { characterStart, decode } from './encoding.js';
+import { endsInRun, RUN_AT_START, RUNS, wordOf } from './word.js';
+
+export interface Tally {
+  slice: Slice;
+  counts: Map<string, number>;
+  /** Its file is UTF-8, but some of these bytes are not. */
+  isDamaged: boolean;
+}
+
+/** Counts the words that begin in a chunk's slice. Every word begins in exactly one, wherever the cuts fall. */
+export function tallyChunk({ slice, bytes, offset }: Chunk): Tally {
+  const { encoding } = slice;
+  const from = slice.start === 0 ? 0 : characterStart(bytes, offset, encoding);
+  const to = characterStart(bytes, offset + slice.end - slice.start, encoding);
+  const own = bytes.subarray(from, to);
+
+  let text = decode(own, encoding);
+  if (endsInRun(decode(bytes.subarray(0, from), encoding))) text = text.replace(RUN_AT_START, '');
+  const runs = text.match(RUNS) ?? [];
+  if (endsInRun(text)) runs[runs.length - 1] += RUN_AT_START.exec(decode(bytes.subarray(to), encoding))?.[0] ?? '';
+
+  return { slice, counts: countRuns(runs), isDamaged: encoding === 'utf-8' && !isUtf8(own) };
+}
+
+/** Spellings are counted first, so that each is lower-cased and normalised once, however often it occurs. */
+function countRuns(runs: readonly string[]): Map<string, number> {
+  const spellings = new Map<string, { count: number }>();
+  for (const run of runs) {
+    const seen = spellings.get(run);
+    if (seen) seen.count++;
+    else spellings.set(run, { count: 1 });
+  }
+  const counts = new Map<string, number>();
+  for (const [run, { count }] of spellings) {
+    const word = wordOf(run);
+    if (word !== '') counts.set(word, (counts.get(word) ?? 0) + count);
+  }
+  return counts;
+}
