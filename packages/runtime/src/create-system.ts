@@ -5,7 +5,7 @@ import { moduleLoader } from './isolate/loader.js';
 import { DEFAULT_CALL_TIMEOUT } from './limits.js';
 import { checkSystemOptions, threadsFromEnvironment } from './options.js';
 import { usableCpus } from './scheduler/cpus.js';
-import { IdleWatch } from './scheduler/idle.js';
+import { watchForIdle } from './scheduler/idle.js';
 import { Reports } from './scheduler/reports.js';
 import { Scheduler } from './scheduler/scheduler.js';
 import { SystemHandle } from './scheduler/system.js';
@@ -51,8 +51,8 @@ export function createSystem(options: SystemOptions = {}): System {
     onDeath: (death) => scheduler.onDeath(death),
   });
   const scheduler: Scheduler = new Scheduler(host, fleet, new Reports(host.directory, (text) => console.error(text)));
-  const system = new SystemHandle(scheduler, () => idle.close());
-  const idle: IdleWatch = new IdleWatch(scheduler, () => void system.shutdown());
+  const system = new SystemHandle(scheduler, () => unwatch());
+  const unwatch: () => void = watchForIdle(scheduler, () => void system.shutdown());
   return system as unknown as System;
 }
 

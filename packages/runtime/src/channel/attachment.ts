@@ -1,5 +1,5 @@
 import { quote, sourceCut } from '../errors.js';
-import { CLOSED, MOVING, SEALED } from '../shared/slot.js';
+import { MOVING, SEALED } from '../shared/slot.js';
 import type { Owner } from '../thread/owner.js';
 import { Kind } from '../wire/frame.js';
 import type { ChannelHandle, Projection } from './channel.js';
@@ -72,8 +72,7 @@ export abstract class Attachment implements Sender {
 
   review(): void {
     const barred = barring(this.channel, this.owner, SEALED | MOVING);
-    if (barred & CLOSED) this.end();
-    else if (barred !== 0) this.cut(sourceCut(quote(this.owner.name), 'refused'));
+    if (barred !== 0) this.cut(sourceCut(quote(this.owner.name), 'refused'));
     else if (this.state !== 'waiting') return;
     else if (!this.channel.host.table.hasRoom(this.channel.slot)) this.outflow.waitForRoom(this);
     else {

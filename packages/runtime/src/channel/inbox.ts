@@ -124,7 +124,8 @@ export class InboxReader implements Reader, Runnable, FeedHooks {
   /** An inbox that has ended stays with its owner until its readers have finished with the last event. */
   private linger(): void {
     const { owner } = this;
-    if (this.feed.isWorking && owner.standing !== 'ended') owner.host.pump.checkAgain(() => this.linger());
+    const isOver = (): boolean => !this.feed.isWorking || owner.standing === 'ended';
+    if (!isOver()) owner.host.pump.wakeWhen({ wake: () => this.linger() }, isOver);
     else if (owner.inboxes?.delete(this)) owner.wake();
   }
 

@@ -143,7 +143,9 @@ export class Mailbox {
 
   cutSourcesOn(thread: number, error: unknown): void {
     if (this.sources?.dropThread(thread)) this.pushFault(sourceCut(`an isolate on thread ${thread}`, 'failed', error));
-    // It may have died between sealing and saying so.
+    // It may have died between sealing the two gates, or before saying so.
+    const { table } = this.host;
+    if (Atomics.load(table.words, this.slot + S.SOURCES) & S.SEALED) table.raise(this.slot, this.generation, S.SEALED);
     this.review();
   }
 

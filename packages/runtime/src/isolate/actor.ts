@@ -6,14 +6,19 @@ import type { Reason } from '../channel/dead-letters.js';
 import { codeOf, quote } from '../errors.js';
 import { STOPPING } from '../shared/slot.js';
 import { createContext, Owner } from '../thread/owner.js';
+import { OwnedTimers } from '../thread/timers.js';
 import type { Cell } from './cell.js';
 
 /** What code that outlives its isolate meets as a matter of course. */
 const ECHOES = new Set(['ABORT_ERR', 'ERR_DISPOSED', 'ERR_ISOLATE_EXITED', 'ERR_CHANNEL_CLOSED', 'ERR_SOURCE_CUT']);
 
+const RELEASED = new OwnedTimers();
+RELEASED.release();
+
 /** An owner that runs an isolate's code, with an async context and a scope of its own. */
 export abstract class Actor extends Owner {
   private context: AsyncResource | undefined = undefined;
+  private ownTimers: OwnedTimers | undefined = undefined;
   private ownScope: Scope | undefined = undefined;
 
   constructor(readonly cell: Cell) {
@@ -37,6 +42,17 @@ export abstract class Actor extends Owner {
       if (this.standing === 'ended') this.ownScope.dispose();
     }
     return this.ownScope;
+  }
+
+  get timers(): OwnedTimers {
+    this.ownTimers ??= new OwnedTimers();
+    return this.ownTimers;
+  }
+
+  /** Nothing waits for its code any more. */
+  releaseTimers(): void {
+    this.ownTimers?.release();
+    this.ownTimers = RELEASED;
   }
 
   enter<Argument>(task: (this: this, argument: Argument) => void, argument: Argument): void {

@@ -1,4 +1,3 @@
-import { SkerryError } from 'skerry/reactive';
 import type { Exit } from '../api/ref.js';
 import { rejectCall } from '../call/answer.js';
 import { CallQueue, type IncomingCall } from '../call/incoming.js';
@@ -13,6 +12,7 @@ import type { Timer } from '../thread/clock.js';
 import type { Host } from '../thread/host.js';
 import type { Runnable } from '../thread/pump.js';
 import { catchStrayErrors } from '../thread/stray-errors.js';
+import { noteTimers } from '../thread/timers.js';
 import { type Birth, type IsolateSettings, Kind, type Obituary } from '../wire/frame.js';
 import type { Definition } from './definition.js';
 import { proceed } from './ending.js';
@@ -75,6 +75,7 @@ export class Cell implements Reader, Runnable {
 
   beBorn(parentThread: number, parentTicket: number, [args, module, definition, name, settings]: Birth): void {
     catchStrayErrors();
+    noteTimers();
     this.state = 'born';
     this.host.population++;
     this.parentThread = parentThread;
@@ -206,20 +207,18 @@ export class Cell implements Reader, Runnable {
     return true;
   }
 
-  /** Takes no more work, and settles the calls that it has. */
-  close(exit: Exit, reason: Reason): void {
+  /** Takes no more work, and settles the calls that it has. Returns those that were running. */
+  close(exit: Exit, reason: Reason): IncomingCall[] {
     const { calls } = this;
     this.exit = exit;
     this.refusesCalls = true;
     this.args = undefined;
     this.metronome?.stop();
     this.mailbox.close(reason);
-    if (calls === undefined) return;
-    for (const call of calls.takeRunning()) {
-      this.turnAway(call);
-      call.abort(new SkerryError('ERR_ISOLATE_EXITED', 'the isolate has ended; stop working on the call'));
-    }
-    while (calls.first) this.turnAway(calls.shift());
+    const running = calls?.takeRunning() ?? [];
+    for (const call of running) this.turnAway(call);
+    while (calls?.first) this.turnAway(calls.shift());
+    return running;
   }
 
   announceExit(): void {
@@ -228,6 +227,7 @@ export class Cell implements Reader, Runnable {
     const { slot, generation } = mailbox;
     this.state = 'exited';
     this.life.epilogue?.close();
+    this.life.releaseTimers();
     this.deadline?.timer.cancel();
     // From here the scheduler counts the name as free, so it is free before anyone hears of the exit.
     this.status |= exit?.reason === 'completed' ? S.IS_EXITED | S.IS_COMPLETED : S.IS_EXITED;

@@ -1,3 +1,4 @@
+import { CLOSED } from '../shared/slot.js';
 import type { Life } from './life.js';
 
 /**
@@ -9,7 +10,7 @@ export function complete(life: Life): void {
   if (life.phase === 'waiting' || life.phase === 'setup' || life.isPausing || life.underWay > 0) return;
   if (life.intake === 'open') endEvents(life);
   if (life.intake === 'ending' && !life.isPausing) {
-    if (feed?.isWorking) life.host.pump.checkAgain(() => life.wake());
+    if (feed?.isWorking) life.wakeWhen(() => !feed.isWorking);
     else life.intake = 'ended';
   }
   if (life.intake !== 'ended' || life.phase !== 'running' || cell.calls?.first !== undefined) return;
@@ -28,6 +29,13 @@ function endEvents(life: Life): void {
   const isUnwanted = mailbox.isAbandoned && life.phase === 'running';
   if (!isUnwanted && (!mailbox.isExhausted || feed?.isHeld || (calls?.first !== undefined && life.phase === 'running')))
     return;
+  // Someone has closed it to kill it, and the order is on its way.
+  if (
+    life.drain === undefined &&
+    !mailbox.isClosed &&
+    life.host.table.flagsOf(mailbox.slot, mailbox.generation) & CLOSED
+  )
+    return;
   mailbox.close(isUnwanted ? 'no-reader' : 'sealed');
   life.intake = 'ending';
   if (feed === undefined) return;
@@ -43,7 +51,7 @@ function finishAttachments(life: Life): boolean {
   for (const attachment of attachments) if (attachment.willEnd) return false;
   for (const attachment of attachments) {
     if (!attachment.isBusy) continue;
-    life.host.pump.checkAgain(() => life.wake());
+    life.wakeWhen(() => !attachment.isBusy);
     return false;
   }
   for (const attachment of attachments) attachment.end();

@@ -38,7 +38,6 @@ export class Drain {
   /** Set for the leader: when it gives up on a tree that keeps working. */
   private patienceEnd: number | undefined = undefined;
   private roundsTimer: Timer | undefined = undefined;
-  private recheck: Timer | undefined = undefined;
 
   constructor(
     private readonly owner: Owner,
@@ -92,19 +91,19 @@ export class Drain {
     }
   }
 
+  wake(): void {
+    if (this.state !== 'done') this.owner.wake();
+  }
+
   cancel(): void {
     this.state = 'done';
     this.roundsTimer?.cancel();
-    this.recheck?.cancel();
   }
 
   private isIdle(): boolean {
     if (this.subject.isIdle()) return true;
     // An async step of a stream does not say when it is done.
-    this.recheck ??= this.owner.host.pump.checkAgain(() => {
-      this.recheck = undefined;
-      this.owner.wake();
-    });
+    this.owner.host.pump.wakeWhen(this, () => this.state === 'done' || this.subject.isIdle());
     return false;
   }
 

@@ -1,7 +1,7 @@
 import type { Exit } from '../api/ref.js';
 import { isThenable } from '../call/answer.js';
 import type { Reason } from '../channel/dead-letters.js';
-import { quote, sourceCut } from '../errors.js';
+import { isolateExited, quote, sourceCut } from '../errors.js';
 import { DEFAULT_STOP_TIMEOUT } from '../limits.js';
 import { Actor } from './actor.js';
 import type { Life } from './life.js';
@@ -26,13 +26,15 @@ export function end(life: Life, exit: Exit): void {
   const reason = REASONS[exit.reason];
   life.drain?.cancel();
   if (exit.reason !== 'killed') life.announce('stopping');
-  cell.close(exit, reason);
+  const running = cell.close(exit, reason);
   life.settleDeferred(true);
 
   const cut = cutFor(life, exit);
   life.releaseHolds(cut);
   life.expire(cut, reason);
+  // Only now: an attachment that is aborted ends as if it were whole.
   extras?.controller?.abort();
+  for (const call of running) call.abort(isolateExited(life.name, exit, 'the call was dropped'));
   life.api = life.handler = undefined;
 
   if (exit.reason === 'killed') life.forEachChild((child) => child.kill(cell.isOverdue));
@@ -88,6 +90,7 @@ export class Epilogue extends Actor {
 
   close(): void {
     this.expire(cutFor(this.life, { reason: 'stopped' }), 'exited');
+    this.releaseTimers();
   }
 
   protected onFailure(error: unknown): void {

@@ -132,6 +132,10 @@ export class Life extends Actor implements FeedHooks {
     this.host.pump.schedule(this.cell);
   }
 
+  wakeWhen(isOver: () => boolean): void {
+    this.host.pump.wakeWhen(this, () => this.standing === 'ended' || isOver());
+  }
+
   /** Takes nothing more until the microtasks that are due have run. */
   pause(): void {
     if (this.isPausing) return;
@@ -192,7 +196,9 @@ export class Life extends Actor implements FeedHooks {
   }
 
   override excuses(channel: ChannelHandle, flags: number): number {
-    const isHeld = flags & SEALED && this.holds?.some((hold) => hold.slot === channel.slot);
+    const isHeld =
+      flags & SEALED &&
+      this.holds?.some((hold) => hold.slot === channel.slot && hold.generation === channel.generation);
     return (isHeld ? SEALED : 0) | super.excuses(channel, flags);
   }
 

@@ -166,6 +166,8 @@ export class Watch {
       host.signal(MAIN, Kind.Overdue, slot, generation, Number(isOverdue));
       this.enforce(REMINDER, isOverdue);
     });
+    // The isolate's thread keeps the process alive, for as long as there is a need.
+    timer.keepAlive(false);
     this.enforcement = { at, timer };
   }
 

@@ -53,7 +53,8 @@ export class Exits {
       const error = new SkerryError('ERR_EXIT_FORGOTTEN', message);
       obituary = { exit: { reason: 'failed', error }, wasReady: true, wasObserved: true };
     }
-    this.host.post(watcher, Kind.Exit, slot, generation, ticket, obituary);
+    // What the isolate sent last may still be waiting here to be relayed.
+    this.host.postAfterInput(watcher, Kind.LateExit, slot, generation, ticket, obituary);
   }
 
   /** Does what a dead host can no longer do: closes the channel, counts what it held and frees its slot. */
@@ -63,7 +64,6 @@ export class Exits {
     table.raise(slot, generation, S.CLOSED);
     const count = (table.countOf(slot, S.EVENTS) - words[slot + S.DONE]) >> S.COUNT_SHIFT;
     if (count > 0) this.losses.set(keyOf(slot, generation), { slot, generation, thread, count });
-    words[slot + S.WEIGHT_OUT] = words[slot + S.WEIGHT_IN];
     const status = words[slot + S.STATUS];
     if (!(status & (S.IS_INBOX | S.IS_COMPLETED))) {
       this.remember(slot, generation, { ...obituary, wasReady: (status & S.IS_READY) !== 0, wasObserved: false });

@@ -3,7 +3,7 @@ import { keyOf } from '../channel/dead-letters.js';
 import { Recent } from '../collections/recent.js';
 import { ANSWER_TIMEOUT, REMEMBERED_DEAD_THREADS } from '../limits.js';
 import { HOST, IS_DEDICATED, IS_INBOX, MAKER, STATUS } from '../shared/slot.js';
-import { type DeathNotice, settleDeath } from '../thread/bereavement.js';
+import { type DeathNotice, readLastWords, settleDeath } from '../thread/bereavement.js';
 import type { Authority, Host } from '../thread/host.js';
 import { type Dedication, type Failure, type Inquiry, Kind, type NameQuery, type Obituary } from '../wire/frame.js';
 import { Exits } from './exits.js';
@@ -74,7 +74,7 @@ export class Scheduler implements Authority, FleetEvents {
     const { host, fleet } = this;
     host.pump.interpose(() => {
       host.directory.replace(thread);
-      const received = host.network.drop(thread);
+      const received = readLastWords(host, thread);
       host.deadThreads.add(thread, true);
       fleet.forget(thread);
       this.causes.add(thread, error);
@@ -137,13 +137,15 @@ export class Scheduler implements Authority, FleetEvents {
   }
 
   private terminateIfBlocked(thread: Thread): void {
-    const timer = this.host.clock.after(ANSWER_TIMEOUT, () => thread.terminate());
-    thread.ping().then(
-      () => {
-        timer.cancel();
-        this.sentences.delete(thread.id);
-      },
-      () => timer.cancel(),
-    );
+    const { clock } = this.host;
+    let hasAnswered = false;
+    // If it was this thread that was busy, the answer is waiting, and Node reads ports only after it has run timers.
+    const timer = clock.after(ANSWER_TIMEOUT, () => clock.defer(() => hasAnswered || thread.terminate()));
+    const onAnswer = (): void => {
+      hasAnswered = true;
+      timer.cancel();
+      this.sentences.delete(thread.id);
+    };
+    thread.ping().then(onAnswer, onAnswer);
   }
 }

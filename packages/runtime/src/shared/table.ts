@@ -51,6 +51,7 @@ export class Table {
     const sources = ((words[slot + S.SOURCES] & ~S.FLAGS) + S.ONE) | 0;
     words[slot + S.EVENTS] = words[slot + S.TAKEN] = words[slot + S.DONE] = events;
     words[slot + S.SOURCES] = words[slot + S.FIRST_SOURCE] = sources;
+    words[slot + S.WEIGHT_OUT] = words[slot + S.WEIGHT_IN];
     words[slot + S.HOST] = host;
     words[slot + S.HIGH_WATER] = settings.highWaterMark;
     words[slot + S.LIMIT] = settings.limit;

@@ -12,7 +12,16 @@ export interface DeathNotice {
   readonly orphans: readonly (readonly [slot: number, generation: number])[];
 }
 
-/** Ends every wait that the dead thread would have ended. `received` is what `Network.drop` returned for it. */
+/**
+ * Reads all that a dead thread sent, and returns how many frames that made. It reads the other links too: a source
+ * that the dead thread opened may have been ended by another, and is then not cut short.
+ */
+export function readLastWords(host: Host, thread: number): number {
+  host.network.catchUp();
+  return host.network.drop(thread);
+}
+
+/** Ends every wait that the dead thread would have ended. `received` is what `readLastWords` returned. */
 export function settleDeath(host: Host, notice: DeathNotice, received: number): void {
   const { thread, error, lastCount } = notice;
   host.deadThreads.add(thread, true);

@@ -121,6 +121,8 @@ function dispatchRare(host: Host, from: number, kind: Kind, a: number, b: number
       return watchAt(host, a, b, c)?.onReady();
     case Kind.Exit:
       return watchAt(host, a, b, c)?.onExit(value as Obituary | undefined);
+    case Kind.LateExit:
+      return host.postAfterInput(host.id, Kind.Exit, a, b, c, value);
     case Kind.Drained: {
       const child = watchAt(host, a, b, c);
       return child?.parent?.drain?.onAnswer(child, value as boolean);

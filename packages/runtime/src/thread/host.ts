@@ -101,6 +101,14 @@ export class Host<Net extends Network = Network> implements Receiver {
     wire.commit(kind, a, b, c);
   }
 
+  /** Posts once all that has been sent to this thread by now has been read. */
+  postAfterInput(thread: number, kind: Kind, a: number, b: number, c: number, value: unknown): void {
+    this.pump.soon(() => {
+      this.network.catchUp();
+      this.post(thread, kind, a, b, c, value);
+    });
+  }
+
   /** Signals the thread that reads a channel. Returns false if its slot has been freed. */
   signalHost(kind: Kind, slot: number, generation: number, c = 0): boolean {
     const thread = this.table.hostOf(slot, generation);

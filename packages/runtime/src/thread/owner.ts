@@ -7,6 +7,7 @@ import type { InboxReader } from '../channel/inbox.js';
 import type { Drain } from '../isolate/drain.js';
 import type { Watch } from '../isolate/watch.js';
 import type { Host } from './host.js';
+import type { OwnedTimers } from './timers.js';
 
 const storage = new AsyncLocalStorage<Owner>();
 
@@ -44,6 +45,8 @@ export abstract class Owner {
 
   abstract readonly name: string;
   abstract readonly scope: Scope | undefined;
+  /** None for the program, whose timers are its own affair. */
+  abstract readonly timers: OwnedTimers | undefined;
   /** Its own channel, if it is an isolate. */
   abstract readonly channel: ChannelHandle | undefined;
 

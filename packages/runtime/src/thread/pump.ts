@@ -2,7 +2,7 @@ import { AsyncResource } from 'node:async_hooks';
 import { Queue } from '../collections/queue.js';
 import type { Loopback } from '../wire/loopback.js';
 import type { Network } from '../wire/network.js';
-import type { Clock, Timer } from './clock.js';
+import type { Clock } from './clock.js';
 import { Polling } from './polling.js';
 
 /** How long the pump may keep timers and I/O waiting, in milliseconds. */
@@ -11,7 +11,7 @@ const SLICE = 1;
 const MOST_ROUNDS = 4096;
 /** How long it polls without letting the event loop turn. */
 const SPIN = 0.01;
-const RECHECK = 2;
+const SLOWEST_LOOK = 20;
 
 const resolved = Promise.resolve();
 
@@ -38,6 +38,7 @@ export class Pump {
   private roundsLeft = 0;
   private isResuming = false;
   private postponed = 0;
+  private readonly lookouts = new Map<object, () => boolean>();
 
   constructor(
     private readonly clock: Clock,
@@ -54,7 +55,7 @@ export class Pump {
 
   /** Idle, with nothing postponed either. */
   get isAtRest(): boolean {
-    return this.postponed === 0 && this.isIdle;
+    return this.postponed === 0 && this.isIdle && ![...this.lookouts.values()].some((isOver) => isOver());
   }
 
   schedule(runnable: Runnable): void {
@@ -90,11 +91,22 @@ export class Pump {
     });
   }
 
-  /** For the rare wait that nothing announces the end of. It does not keep the process alive. */
-  checkAgain(task: () => void): Timer {
-    const timer = this.clock.after(RECHECK, () => this.soon(task));
-    timer.keepAlive(false);
-    return timer;
+  /**
+   * For the rare wait that nothing announces the end of: wakes `waiter` once `isOver`. Looking is no activity, and
+   * does not keep the process alive.
+   */
+  wakeWhen(waiter: { wake(): void }, isOver: () => boolean): void {
+    const isNew = !this.lookouts.has(waiter);
+    this.lookouts.set(waiter, isOver);
+    const look = (delay: number): void => {
+      const timer = this.clock.after(delay, () => {
+        if (!this.lookouts.get(waiter)?.()) return look(Math.min(delay * 1.5, SLOWEST_LOOK));
+        this.lookouts.delete(waiter);
+        waiter.wake();
+      });
+      timer.keepAlive(false);
+    };
+    if (isNew) look(1);
   }
 
   /** There is input from another thread. */

@@ -7,6 +7,7 @@ import { Owner } from './owner.js';
 /** Owns what code outside any isolate makes: on the main thread, that is the program itself. */
 export class Root extends Owner {
   readonly scope = undefined;
+  readonly timers = undefined;
   readonly channel = undefined;
   readonly isWaiting = true;
 

@@ -61,6 +61,8 @@ export enum Kind {
   Ready,
   /** Value: an `Obituary`, or none if it completed. */
   Exit,
+  /** As `Exit`, but from the scheduler, and so by another way than what the isolate sent last. */
+  LateExit,
   /** Value: whether any work was done since the last such answer. */
   Drained,
 

@@ -141,10 +141,11 @@ export class Mesh implements Network {
     return peer?.received ?? 0;
   }
 
-  /** Reads from the scheduler until `frames` of its own have come, and with them all that it relayed before. */
-  catchUp(frames: number): void {
-    const inlet = this.inlets.find(({ thread }) => thread === MAIN);
-    while (inlet && ((frames - inlet.peer.received) | 0) > 0 && this.readOne(inlet));
+  catchUp(): void {
+    for (const inlet of this.inlets) {
+      const isBehind = inlet.link.markEnd();
+      while (isBehind() && this.readOne(inlet));
+    }
   }
 
   close(): void {

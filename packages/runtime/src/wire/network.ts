@@ -33,6 +33,8 @@ export interface Network {
   /** Asks for `Receiver.wake` on the next input. False if there is some already. */
   sleep(): boolean;
   wake(): void;
+  /** Delivers all that has been sent here by now. Not from within the receiver. */
+  catchUp(): void;
   /** Delivers all that a dead thread sent, forgets it, and returns the number of frames ever received from it. */
   drop(thread: number): number;
   close(): void;

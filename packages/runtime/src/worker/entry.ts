@@ -3,7 +3,7 @@ import { SkerryError } from 'skerry/reactive';
 import { createLinkEnds, transfer } from '#transport';
 import { moduleLoader } from '../isolate/loader.js';
 import { MAIN } from '../shared/directory.js';
-import { settleDeath } from '../thread/bereavement.js';
+import { readLastWords, settleDeath } from '../thread/bereavement.js';
 import { systemClock } from '../thread/clock.js';
 import { Host } from '../thread/host.js';
 import { findUnsealed, rejectWaits } from '../thread/stall.js';
@@ -61,13 +61,10 @@ function whenIdle(): Promise<number> {
 
 const control: Control = {
   link: (thread, end) => host.network.add(thread, end),
-  notify(notice, frames) {
+  notify(notice) {
     const { code, message } = notice.error as SkerryError;
     const error = Object.assign(new SkerryError(code, ''), { message, stack: `SkerryError: ${message}` });
-    host.pump.interpose(() => {
-      host.network.catchUp(frames);
-      settleDeath(host, { ...notice, error }, host.network.drop(notice.thread));
-    });
+    host.pump.interpose(() => settleDeath(host, { ...notice, error }, readLastWords(host, notice.thread)));
   },
   ping() {},
   whenIdle,

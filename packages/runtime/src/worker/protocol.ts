@@ -16,8 +16,7 @@ export interface WorkerSettings {
 /** The scheduler's rare requests to a worker. Events, calls and spawns never go this way. */
 export interface Control {
   link(thread: number, end: LinkEnd): void;
-  /** `frames`: how many the scheduler had sent by then. What it relayed from the dead thread lies among them. */
-  notify(notice: DeathNotice, frames: number): void;
+  notify(notice: DeathNotice): void;
   ping(): void;
   whenIdle(): Promise<number>;
   findUnsealed(): string[];

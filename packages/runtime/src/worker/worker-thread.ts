@@ -7,7 +7,7 @@ import type { Death, Thread } from '../scheduler/fleet.js';
 import { createJournalMemory, readJournal } from '../shared/turnstile.js';
 import type { DeathNotice } from '../thread/bereavement.js';
 import type { Host, HostSettings } from '../thread/host.js';
-import { type Dedication, Kind } from '../wire/frame.js';
+import type { Dedication } from '../wire/frame.js';
 import { type Control, loadComlink, type WorkerSettings } from './protocol.js';
 
 const ENTRY = new URL('./entry.js', import.meta.url);
@@ -73,11 +73,9 @@ export class WorkerThread implements Thread {
   }
 
   notify(notice: DeathNotice): Promise<void> {
-    const wire = this.host.wireTo(this.id);
-    wire.signal(Kind.Nudge, 0, 0, 0);
     // comlink's own copy of an error would lose its code.
     const { code, message } = notice.error as SkerryError;
-    return this.request(this.control.notify({ ...notice, error: { code, message } }, wire.sent));
+    return this.request(this.control.notify({ ...notice, error: { code, message } }));
   }
 
   ping(): Promise<void> {

@@ -88,6 +88,11 @@ export class Link {
     return this.#reader.read();
   }
 
+  /** Returns a test of whether any frame written by now is still unread, so a reader can catch up under a flood. */
+  markEnd(): () => boolean {
+    return this.#reader.markEnd();
+  }
+
   /** Asks for one call of `onWake` at the next write. Returns `false`, and stays awake, if there is input already. */
   sleep(): boolean {
     this.#asleep = this.#reader.sleep();

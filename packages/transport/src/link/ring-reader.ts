@@ -9,6 +9,7 @@ const { ASLEEP, EMPTY, FRAME, HEADER_WORDS, JUMP, MAX_INLINE_BYTES, SEGMENTS_LEF
 export class RingReader {
   readonly #courier: Courier;
   readonly #counters: Int32Array;
+  readonly #unitsWritten: Int32Array;
   readonly #segments = new Map<number, ring.Segment>();
   readonly #frame: ReceivedFrame;
   #segment: ring.Segment;
@@ -22,6 +23,7 @@ export class RingReader {
   constructor(memory: SharedArrayBuffer, courier: Courier) {
     this.#courier = courier;
     this.#counters = ring.readerCounters(memory);
+    this.#unitsWritten = ring.writerCounter(memory);
     this.#unitsRead = Atomics.load(this.#counters, UNITS_READ);
     this.#segment = ring.homeSegment(memory, 0);
     this.#segments.set(0, this.#segment).set(1, ring.homeSegment(memory, 1));
@@ -50,6 +52,11 @@ export class RingReader {
   /** Whether the mark that `sleep` left is still waiting for the writer. */
   get isMarked(): boolean {
     return Atomics.load(this.#words, this.#cursor) === ASLEEP;
+  }
+
+  markEnd(): () => boolean {
+    const end = Atomics.load(this.#unitsWritten, 0);
+    return () => ((end - this.#unitsRead) | 0) > 0;
   }
 
   sleep(): boolean {

@@ -22,7 +22,7 @@ export class RingWriter {
   #segment: ring.Segment;
   /** The index of the tag that the reader will wait on when it has read everything. */
   #cursor: number;
-  #unitsWritten: number;
+  readonly #unitsWritten: Int32Array;
 
   constructor(memory: SharedArrayBuffer, courier: Courier) {
     this.#courier = courier;
@@ -30,11 +30,12 @@ export class RingWriter {
     this.#pool = new SegmentPool(memory, this.#counters, courier);
     this.#segment = this.#pool.current;
     this.#cursor = this.#segment.first;
-    this.#unitsWritten = Atomics.load(this.#counters, UNITS_READ);
+    this.#unitsWritten = ring.writerCounter(memory);
+    this.#unitsWritten[0] = Atomics.load(this.#counters, UNITS_READ);
   }
 
   get backlog(): number {
-    return ((this.#unitsWritten - Atomics.load(this.#counters, UNITS_READ)) >>> 0) * 8;
+    return ((this.#unitsWritten[0] - Atomics.load(this.#counters, UNITS_READ)) >>> 0) * 8;
   }
 
   /** Writes a frame whose payload is `length` bytes of `source`, from the word at `start`. */
@@ -52,7 +53,7 @@ export class RingWriter {
     copy(source.words, start, count, words, at + HEADER_WORDS);
     words[next] = EMPTY;
     this.#cursor = next;
-    this.#unitsWritten = (this.#unitsWritten + ((next - at) >> 1)) | 0;
+    this.#unitsWritten[0] += (next - at) >> 1;
     if (Atomics.exchange(words, at, FRAME) === ASLEEP) this.#courier.wake();
   }
 
@@ -100,7 +101,7 @@ export class RingWriter {
       this.#segment = segment;
     }
     this.#cursor = at + size;
-    this.#unitsWritten = (this.#unitsWritten + ((HEADER_WORDS + count) >> 1)) | 0;
+    this.#unitsWritten[0] += (HEADER_WORDS + count) >> 1;
     if (Atomics.exchange(from, cursor, jump === undefined ? tag : JUMP) === ASLEEP) this.#courier.wake();
   }
 

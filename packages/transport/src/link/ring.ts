@@ -14,6 +14,7 @@
  *   the rest of a record    the writer, before the tag
  *   SEGMENTS_LEFT           the reader; these two have a cache line to themselves, which the writer reads only
  *   UNITS_READ              when it changes segment or is asked for its backlog
+ *   units written           the writer, before the tag; on a line of its own, which the reader seldom reads
  *
  * Why it is right
  *
@@ -89,9 +90,9 @@ export class Segment {
   }
 }
 
-/** The memory that a ring starts with: the home segments, then the reader's counters. The reader starts asleep. */
+/** The memory that a ring starts with: the home segments, then each side's counters. The reader starts asleep. */
 export function createRing(): SharedArrayBuffer {
-  const ring = new SharedArrayBuffer(HOME_SEGMENTS * HOME_BYTES + 2 * LINE_BYTES);
+  const ring = new SharedArrayBuffer(HOME_SEGMENTS * HOME_BYTES + 4 * LINE_BYTES);
   Atomics.store(new Int32Array(ring), 0, ASLEEP);
   return ring;
 }
@@ -102,6 +103,11 @@ export function homeSegment(ring: SharedArrayBuffer, id: number): Segment {
 
 export function readerCounters(ring: SharedArrayBuffer): Int32Array {
   return new Int32Array(ring, HOME_SEGMENTS * HOME_BYTES + LINE_BYTES, 2);
+}
+
+/** The count of 8-byte units written, which tells a reader where the ring ends now. */
+export function writerCounter(ring: SharedArrayBuffer): Int32Array {
+  return new Int32Array(ring, HOME_SEGMENTS * HOME_BYTES + 3 * LINE_BYTES, 1);
 }
 
 /** The words that a payload of `length` bytes takes with its padding. */
