@@ -7,8 +7,9 @@ const HEAD_BYTES = 8192;
 const BLOCK_BYTES = 2 ** 20;
 /** How many characters beyond ASCII settle the choice between UTF-8 and Windows-1252. */
 const ENOUGH_EVIDENCE = 1000;
-/** Control characters, less those that text and logs use: bell to carriage return, and end-of-file to the separators. */
-const ODD_CONTROLS = /[^\P{Cc}\x07-\r\x1a-\x9f]/gu;
+/** Control characters, less those that text and logs use, such as tabs, line breaks, backspace and escape. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: they are what is looked for
+const ODD_CONTROLS = /[\x01-\x06\x0e-\x19]/g;
 
 /** A file's encoding, or `undefined` if it is not text in any that we read. */
 export async function detectEncoding(file: FileHandle, size: number): Promise<Encoding | undefined> {
