@@ -163,7 +163,8 @@ export class Pump {
 
   private round(): boolean {
     const { runnable } = this;
-    let done = this.network.poll() + this.loopback.poll();
+    // What this thread sent itself came before anything that answers it from elsewhere.
+    let done = this.loopback.poll() + this.network.poll();
     for (let left = runnable.length; left > 0; left--) {
       const next = runnable.shift();
       next.isQueued = false;
