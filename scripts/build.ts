@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { bundle } from './build/bundle.js';
 import { declarations } from './build/declarations.js';
 import { type Files, filesUnder, ROOT, read } from './build/layout.js';
+import { requireEntries } from './build/require-entries.js';
 
 /** Writes dist/. Files of earlier builds stay, because a running program may need them; `--prune` removes them. */
 
@@ -25,6 +26,6 @@ function prune(kept: Files): void {
 }
 
 const [types, code] = await Promise.all([declarations(), bundle()]);
-const files: Files = new Map([...types, ...code]);
+const files: Files = new Map([...types, ...code, ...requireEntries()]);
 for (const [path, text] of files) write(path, text);
 if (process.argv.includes('--prune')) prune(files);

@@ -1,6 +1,6 @@
 import { relative, resolve } from 'node:path';
 import { build, type Plugin } from 'esbuild';
-import { inlineNumbers, restoreDeclarations } from './constants.js';
+import { inlineNumbers } from './inline-numbers.js';
 import {
   CHUNK_FOLDER,
   COMMANDS,
@@ -12,6 +12,7 @@ import {
   specifier,
   WORKER,
 } from './layout.js';
+import { restoreDeclarations } from './restore-declarations.js';
 
 const fromRoot = (path: string): string => relative(ROOT, path).replaceAll('\\', '/');
 
@@ -47,14 +48,13 @@ export async function bundle(): Promise<Files> {
     plugins: [keepIsolatesApart],
     write: false,
   });
-  const files = await Promise.all(
-    outputFiles.map(async (file): Promise<[string, string]> => {
-      const path = fromRoot(file.path);
-      const linked = file.text.replace(/"built:(.+?)"/g, (_, target) => JSON.stringify(specifier(path, target)));
-      return [path, await inlineNumbers(restoreDeclarations(linked))];
-    }),
-  );
+  const files = outputFiles.map((file): [string, string] => {
+    const path = fromRoot(file.path);
+    const linked = file.text.replace(/"built:(.+?)"/g, (_, target) => JSON.stringify(specifier(path, target)));
+    return [path, restoreDeclarations(linked)];
+  });
   // Chunks first, so that a program that starts during a build never meets an entry whose chunks are missing.
   const entries = new Set([...mirrored.map(outputOf), `dist/${WORKER.out}.js`]);
-  return new Map(files.sort(([a], [b]) => Number(entries.has(a)) - Number(entries.has(b))));
+  files.sort(([a], [b]) => Number(entries.has(a)) - Number(entries.has(b)));
+  return inlineNumbers(new Map(files));
 }

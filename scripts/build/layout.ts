@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -23,16 +23,18 @@ const sourceOf = (output: string): string => output.replace(/^\.\/dist\/(.*)\.js
 export const specifier = (from: string, to: string): string =>
   posix.relative(posix.dirname(from), to).replace(/^(?!\.\.\/)/, './');
 
-const manifest: { exports: Record<string, string | { default: string }>; bin: Record<string, string> } = JSON.parse(
+interface Subpath {
+  readonly require: string;
+  readonly default: string;
+}
+
+const manifest: { exports: Record<string, string | Subpath>; bin: Record<string, string> } = JSON.parse(
   read('package.json'),
 );
 
-export const PUBLIC_ENTRIES: string[] = Object.values(manifest.exports).flatMap((target) =>
-  typeof target === 'string' ? [] : [sourceOf(target.default)],
-);
-export const COMMANDS: string[] = Object.values(manifest.bin)
-  .map(sourceOf)
-  .filter((p) => existsSync(`${ROOT}/${p}`));
+export const SUBPATHS: Subpath[] = Object.values(manifest.exports).filter((target) => typeof target !== 'string');
+export const PUBLIC_ENTRIES: string[] = SUBPATHS.map((subpath) => sourceOf(subpath.default));
+export const COMMANDS: string[] = Object.values(manifest.bin).map(sourceOf);
 export const ISOLATE_MODULES: string[] = filesUnder('apps/cli/src').filter((path) => path.endsWith('.isolates.ts'));
 
 /**
