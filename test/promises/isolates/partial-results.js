@@ -76,16 +76,16 @@ export const producer = define('producer', (_self, to) => {
     return done;
   };
   const stream = emitter();
-  function* endless(done) {
-    try {
-      for (let n = 0; ; n++) yield n;
-    } finally {
-      done('returned');
-    }
-  }
-  async function* endlessAsync(done) {
-    yield* endless(done);
-  }
+  // Not a generator, whose `finally` does not run if it is returned before its first pull.
+  const endless = (protocol, done) => ({
+    [protocol]: () => ({
+      next: () => ({ done: false, value: 1 }),
+      return() {
+        done('returned');
+        return { done: true };
+      },
+    }),
+  });
   async function sendInLoop(done) {
     try {
       for (let n = 0; ; n++) if (!to.send(n)) await to.ready();
@@ -95,9 +95,10 @@ export const producer = define('producer', (_self, to) => {
   }
   return {
     start() {
-      to.attach(stream)
-        .attach(endless(release('sync')))
-        .attach(endlessAsync(release('async')));
+      // The one that sends at once comes last: its events may make the reader leave, and later sources be refused.
+      to.attach(stream);
+      to.attach(endless(Symbol.asyncIterator, release('async')));
+      to.attach(endless(Symbol.iterator, release('sync')));
       sendInLoop(release('loop'));
     },
     async released() {
