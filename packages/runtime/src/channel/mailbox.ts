@@ -141,8 +141,8 @@ export class Mailbox {
     if (this.isSealed) this.changed();
   }
 
-  cutSourcesOn(thread: number, error: unknown): void {
-    if (this.sources?.dropThread(thread)) this.pushFault(sourceCut(`an isolate on thread ${thread}`, 'failed', error));
+  cutSourcesOn(thread: number, cut: () => unknown): void {
+    if (this.sources?.dropThread(thread)) this.pushFault(cut());
     // It may have died between sealing the two gates, or before saying so.
     const { table } = this.host;
     if (Atomics.load(table.words, this.slot + S.SOURCES) & S.SEALED) table.raise(this.slot, this.generation, S.SEALED);

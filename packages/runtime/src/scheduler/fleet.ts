@@ -5,7 +5,8 @@ import type { Dedication } from '../wire/frame.js';
 /** A thread as the scheduler deals with it. A request that the thread does not live to answer rejects. */
 export interface Thread {
   readonly id: number;
-  readonly isDedicated: boolean;
+  /** None for a pool thread. */
+  readonly dedication: Dedication | undefined;
   /** Resolves once the thread has settled everything that waited on the dead one. */
   notify(notice: DeathNotice): Promise<void>;
   ping(): Promise<void>;

@@ -1,6 +1,7 @@
 import type { DeadLetter } from '../api/channel.js';
 import { keyOf } from '../channel/dead-letters.js';
 import { Recent } from '../collections/recent.js';
+import { quote } from '../errors.js';
 import { ANSWER_TIMEOUT, REMEMBERED_DEAD_THREADS } from '../limits.js';
 import { HOST, IS_DEDICATED, IS_INBOX, MAKER, STATUS } from '../shared/slot.js';
 import { type DeathNotice, readLastWords, settleDeath } from '../thread/bereavement.js';
@@ -76,18 +77,33 @@ export class Scheduler implements Authority, FleetEvents {
       host.directory.replace(thread);
       const received = readLastWords(host, thread);
       host.deadThreads.add(thread, true);
+      const cut = this.describeCut(thread);
       fleet.forget(thread);
       this.causes.add(thread, error);
       const orphans = this.buryAll(thread);
       this.sentences.delete(thread);
       this.names.onThreadDeath(thread);
 
-      const noticeFor = (id: number): DeathNotice => ({ thread, error, lastCount, orphans: orphans.get(id) ?? [] });
+      const noticeFor = (id: number): DeathNotice => ({
+        thread,
+        error,
+        lastCount,
+        ...cut,
+        orphans: orphans.get(id) ?? [],
+      });
       const notices = [...fleet.threads.values()].map((other) => other.notify(noticeFor(other.id)));
       settleDeath(host, noticeFor(host.id), received);
       void Promise.allSettled(notices).then(() => host.pump.later(() => this.exits.reportLosses(thread)));
     });
     this.onFleetChanged?.();
+  }
+
+  private describeCut(thread: number): Pick<DeathNotice, 'sender' | 'reason'> {
+    const name = this.fleet.threads.get(thread)?.dedication?.name;
+    const sender = name === undefined ? `an isolate on thread ${thread}` : quote(name);
+    if (!this.sentences.has(thread)) return { sender, reason: 'failed' };
+    if (this.host.directory.isShuttingDown) return { sender, reason: 'shutdown' };
+    return { sender, reason: name === undefined ? 'failed' : 'killed' };
   }
 
   /** Buries what the thread hosted. Returns the isolates that it had spawned elsewhere, by their hosts. */

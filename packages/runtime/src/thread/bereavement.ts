@@ -1,3 +1,4 @@
+import { type CutReason, sourceCut } from '../errors.js';
 import { DEFAULT_STOP_TIMEOUT } from '../limits.js';
 import type { LastCount } from '../shared/turnstile.js';
 import { cellAt, mailboxAt } from './dispatch.js';
@@ -7,6 +8,9 @@ import type { Host } from './host.js';
 export interface DeathNotice {
   readonly thread: number;
   readonly error: unknown;
+  /** Who its sources came from, and why they were cut short. */
+  readonly sender: string;
+  readonly reason: CutReason;
   readonly lastCount: LastCount | undefined;
   /** The slots and generations of this thread's isolates whose parents were on the dead one. */
   readonly orphans: readonly (readonly [slot: number, generation: number])[];
@@ -28,7 +32,8 @@ export function settleDeath(host: Host, notice: DeathNotice, received: number): 
   if (lastCount?.to === host.id && ((lastCount.frame - received) | 0) >= 0) {
     mailboxAt(host, lastCount.slot, host.table.generationOf(lastCount.slot))?.writeOff(lastCount.gate);
   }
-  for (const mailbox of host.mailboxes.all()) mailbox.cutSourcesOn(thread, error);
+  for (const mailbox of host.mailboxes.all())
+    mailbox.cutSourcesOn(thread, () => sourceCut(notice.sender, notice.reason, error));
   for (const outflow of host.outflows.all()) outflow.nudge();
   for (const watch of host.watches.all()) watch.onThreadDeath(thread);
   host.calls.onThreadDeath(thread);

@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { SkerryError } from 'skerry/reactive';
 import type { Handles } from '#transport';
 import { Calls } from '../call/calls.js';
 import { DeadLetters } from '../channel/dead-letters.js';
@@ -132,7 +133,8 @@ export class Host<Net extends Network = Network> implements Receiver {
     try {
       return this.loopback.copy(error);
     } catch {
-      return new Error(`a value that cannot be sent was thrown: ${inspect(error, { customInspect: false })}`);
+      const shown = inspect(error, { customInspect: false });
+      return new SkerryError('ERR_UNSENDABLE', `a value that cannot be sent was thrown: ${shown}; throw an Error`);
     }
   }
 

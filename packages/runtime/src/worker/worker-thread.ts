@@ -22,7 +22,7 @@ function workerFlags(): string[] | undefined {
 
 /** One worker, from the moment that links to it exist. They can be written to before it has started. */
 export class WorkerThread implements Thread {
-  isDedicated = false;
+  dedication: Dedication | undefined = undefined;
   private worker: Worker | undefined = undefined;
   private state: 'linked' | 'running' | 'terminating' | 'dead' = 'linked';
   private readonly journal = createJournalMemory();
@@ -44,7 +44,7 @@ export class WorkerThread implements Thread {
   launch(dedication?: Dedication): void {
     if (this.state !== 'linked') return;
     this.state = 'running';
-    this.isDedicated = dedication !== undefined;
+    this.dedication = dedication;
     const { links, host } = this.settings;
     const control = this.ports.port2;
     const skerryThread: WorkerSettings = { ...this.settings, host: { ...host, journal: this.journal }, control };
