@@ -1,0 +1,55 @@
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+import { expect, test } from 'vitest';
+import { createProject, printed } from './project.js';
+
+const project = createProject({ fixtures: 'cases' });
+const root = join(project.modules, 'skerry');
+const files = readdirSync(root, { recursive: true }).filter((path) => statSync(join(root, path)).isFile());
+const textsOf = (ending) =>
+  files.filter((path) => path.endsWith(ending)).map((path) => readFileSync(join(root, path), 'utf8'));
+
+test('the tarball holds only built code, declarations and documents', () => {
+  const wanted = /^(package\.json|README\.md|LICENSE|docs\/.+|dist\/.+(\.js|\.d\.ts|\/required))$/;
+  expect(files.filter((path) => !wanted.test(path) || /\.(test|fixture)\./.test(path))).toEqual([]);
+});
+
+test('no declaration uses any', () => {
+  const lines = textsOf('.d.ts').flatMap((text) => text.replace(/\/\*.*?\*\//gs, '').split('\n'));
+  expect(lines.length).toBeGreaterThan(0);
+  expect(lines.filter((line) => /\bany\b(?![(<])/.test(line))).toEqual([]);
+});
+
+test('classes keep their names, and their fields are not set through a helper', () => {
+  const code = textsOf('.js').join('\n');
+  expect(code).toMatch(/^const SkerryError = class /m);
+  expect(code.match(/= class _\w+|__publicField|__privateGet|__name\(/g)).toBeNull();
+});
+
+test('skerry/reactive bundles for a browser, importing nothing', async () => {
+  const stdin = { contents: "export * from 'skerry/reactive'", resolveDir: project.folder };
+  const { metafile } = await build({ stdin, bundle: true, format: 'esm', write: false, metafile: true });
+  const [output] = Object.values(metafile.outputs);
+  expect(output.exports).toContain('SkerryError');
+  expect(Object.keys(metafile.inputs).filter((path) => !/^<stdin>$|\/skerry\/dist\//.test(path))).toEqual([]);
+});
+
+test('a JavaScript program loads no TypeScript support, on any thread', async () => {
+  project.write(
+    'hooks.js',
+    `export function resolve(name, context, next) {
+      if (/^(tsx|esbuild)\\b/.test(name)) throw new Error('loaded ' + name);
+      return next(name, context);
+    }`,
+  );
+  project.write(
+    'guard.cjs',
+    "require('node:module').register('./hooks.js', require('node:url').pathToFileURL(__filename));",
+  );
+  const guarded = (file) =>
+    project.node(join(project.modules, '.bin/skerry'), ['run', file], ['--no-deprecation', '--import', './guard.cjs']);
+  expect(await guarded('one-file.js')).toEqual(printed('false'));
+  project.write('empty.ts', '');
+  expect((await guarded('empty.ts')).stderr).toContain('loaded tsx');
+});
