@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { run } from 'skerry';
+import { run, SkerryError } from 'skerry';
 import { threadsFromEnvironment } from '../../../../../packages/runtime/src/options.js';
 import { usableCpus } from '../../../../../packages/runtime/src/scheduler/cpus.js';
 import { packageRoot } from '../../installation.js';
@@ -31,8 +31,9 @@ export async function runWords(named: readonly string[], options: WordsOptions):
     const threads = options.threads ?? threadsFromEnvironment() ?? usableCpus();
     await run(
       async (system) => {
-        // A stage's failure flows down to the summary, and is reported once, below.
+        // A stage's failure flows down to the summary. It is reported once, below, without the work that it stranded.
         system.failures.subscribe(() => {});
+        system.deadLetters.subscribe(() => {});
         const onReport = display.update.bind(display);
         const summary = await countWords(system, { slices, threads, top: options.top, onReport });
         status.clear();
@@ -44,6 +45,12 @@ export async function runWords(named: readonly string[], options: WordsOptions):
       { threads },
     );
   } catch (error) {
-    fail(reasonOf(error));
+    fail(reasonOf(originOf(error)));
   }
+}
+
+/** Each stage that a failure passes wraps it, to say that its own events were cut short. */
+function originOf(error: unknown): unknown {
+  const isWrapper = error instanceof SkerryError && error.code === 'ERR_SOURCE_CUT' && error.cause !== undefined;
+  return isWrapper ? originOf(error.cause) : error;
 }

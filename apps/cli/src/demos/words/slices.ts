@@ -33,7 +33,7 @@ async function* visit(path: string, isNamed: boolean, remarks: Remarks): AsyncGe
     const fileSize = entry.size;
     const file = await open(path);
     const encoding = await detectEncoding(file, fileSize).finally(() => file.close());
-    if (encoding === undefined) return leaveOut('binary, or not in UTF-8, UTF-16 or Windows-1252');
+    if (encoding === undefined) return leaveOut('binary (it has zero bytes or many control characters)');
     if (encoding === 'windows-1252') remarks.note(path, 'not UTF-8, so read as Windows-1252');
     for (let start = 0; start < fileSize; start += SLICE_BYTES) {
       yield { path, encoding, start, end: Math.min(fileSize, start + SLICE_BYTES), fileSize };

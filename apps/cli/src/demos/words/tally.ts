@@ -3,6 +3,9 @@ import type { Chunk, Slice } from './chunk.js';
 import { characterStart, decode } from './encoding.js';
 import { endsInRun, RUN_AT_START, RUNS, wordOf } from './word.js';
 
+/** Stretches that may hold words. Finding these takes a third of the time that finding letters of any script does. */
+const STRETCHES = /[A-Za-z\x80-\uffff]+/g;
+
 export interface Tally {
   slice: Slice;
   counts: Map<string, number>;
@@ -19,24 +22,27 @@ export function tallyChunk({ slice, bytes, offset }: Chunk): Tally {
 
   let text = decode(own, encoding);
   if (endsInRun(decode(bytes.subarray(0, from), encoding))) text = text.replace(RUN_AT_START, '');
-  const runs = text.match(RUNS) ?? [];
-  if (endsInRun(text)) runs[runs.length - 1] += RUN_AT_START.exec(decode(bytes.subarray(to), encoding))?.[0] ?? '';
-
-  return { slice, counts: countRuns(runs), isDamaged: encoding === 'utf-8' && !isUtf8(own) };
+  const stretches = text.match(STRETCHES) ?? [];
+  if (endsInRun(text)) {
+    stretches[stretches.length - 1] += RUN_AT_START.exec(decode(bytes.subarray(to), encoding))?.[0] ?? '';
+  }
+  return { slice, counts: wordsIn(stretches), isDamaged: encoding === 'utf-8' && !isUtf8(own) };
 }
 
-/** Spellings are counted first, so that each is lower-cased and normalised once, however often it occurs. */
-function countRuns(runs: readonly string[]): Map<string, number> {
-  const spellings = new Map<string, { count: number }>();
-  for (const run of runs) {
-    const seen = spellings.get(run);
+/** Equal stretches are counted first, so that each is split, lower-cased and normalised once. */
+function wordsIn(stretches: readonly string[]): Map<string, number> {
+  const distinct = new Map<string, { count: number }>();
+  for (const stretch of stretches) {
+    const seen = distinct.get(stretch);
     if (seen) seen.count++;
-    else spellings.set(run, { count: 1 });
+    else distinct.set(stretch, { count: 1 });
   }
   const counts = new Map<string, number>();
-  for (const [run, { count }] of spellings) {
-    const word = wordOf(run);
-    if (word !== '') counts.set(word, (counts.get(word) ?? 0) + count);
+  for (const [stretch, { count }] of distinct) {
+    for (const run of stretch.match(RUNS) ?? []) {
+      const word = wordOf(run);
+      if (word !== '') counts.set(word, (counts.get(word) ?? 0) + count);
+    }
   }
   return counts;
 }
