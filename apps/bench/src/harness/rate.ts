@@ -1,4 +1,5 @@
-const WARM_UP = 300;
+/** With both cores busy, the optimising compiler takes most of a second to catch up. */
+const WARM_UP = 1000;
 const MEASURE = 400;
 /** Long enough that the pause at the end of each batch does not count. */
 const BATCH = 40;

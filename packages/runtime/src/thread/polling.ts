@@ -1,36 +1,48 @@
-/** How long a thread looks for more input before it sleeps. A wake-up through a port costs about as much. */
-const WINDOW = 0.1;
-const MOST_CREDIT = 32;
+/** How long a thread looks for more input before it sleeps: about what waking two threads costs. */
+const WINDOW = 0.15;
+/** Input that ends a sleep this soon would have been caught by polling, had the other thread been polling too. */
+const SHORT_SLEEP = 2 * WINDOW;
+const MOST_CREDIT = 64;
 const MISS_COST = 4;
-/** While polling does not pay, it is tried again after this many sleeps. */
-const RETRY_AFTER = 48;
+const LEAST_DEBT = 4;
+const MOST_DEBT = 256;
 
 /**
  * Decides whether an idle thread polls or sleeps. Polling answers in a microsecond, but it burns a core that another
- * thread may need. So it earns credit when input comes in time and loses more when none does.
+ * thread may need. So it earns credit whenever input comes soon, and loses more whenever none does. If polling is
+ * itself what keeps the input from coming, as on too few cores, each failed try leaves a deeper debt to work off.
  */
 export class Polling {
   private credit = MOST_CREDIT;
-  private sleeps = 0;
-  /** When the present window ends; 0 if none is open. */
-  private windowEnd = 0;
+  private debt = LEAST_DEBT;
+  private state: 'working' | 'polling' | 'sleeping' | 'gave-up' = 'working';
+  private idleSince = 0;
 
   constructor(private readonly isAllowed: boolean) {}
 
-  onInput(): void {
-    if (this.windowEnd === 0) return;
-    this.windowEnd = 0;
-    this.credit = Math.min(this.credit + 1, MOST_CREDIT);
+  onInput(now: number): void {
+    const { state } = this;
+    this.state = 'working';
+    if (state === 'working' || state === 'gave-up') return;
+    if (state === 'sleeping' && now - this.idleSince > SHORT_SLEEP)
+      this.credit = Math.max(this.credit - MISS_COST, -this.debt);
+    else if (this.credit < MOST_CREDIT) this.credit++;
+    else this.debt = LEAST_DEBT;
   }
 
   shouldPoll(now: number): boolean {
-    if (this.windowEnd === 0) {
-      if (!this.isAllowed || (this.credit === 0 && ++this.sleeps % RETRY_AFTER !== 0)) return false;
-      this.windowEnd = now + WINDOW;
+    if (this.state === 'working') {
+      this.idleSince = now;
+      this.state = this.isAllowed && this.credit > 0 ? 'polling' : 'sleeping';
     }
-    if (now < this.windowEnd) return true;
-    this.windowEnd = 0;
-    this.credit = Math.max(this.credit - MISS_COST, 0);
+    if (this.state !== 'polling') return false;
+    if (now < this.idleSince + WINDOW) return true;
+    this.state = 'gave-up';
+    this.credit -= MISS_COST;
+    if (this.credit <= 0) {
+      this.credit = -this.debt;
+      this.debt = Math.min(this.debt * 2, MOST_DEBT);
+    }
     return false;
   }
 }

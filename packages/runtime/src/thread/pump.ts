@@ -148,7 +148,7 @@ export class Pump {
     // Before the work, so that the loop goes on even if that throws.
     this.clock.defer(this.tick);
     while (this.isIdle) if (this.clock.now() >= now + SPIN) return;
-    this.polling.onInput();
+    this.polling.onInput(now);
     this.work();
   }
 
