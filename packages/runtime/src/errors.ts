@@ -27,10 +27,7 @@ export function messageOf(error: unknown): string {
 export function explainSend(error: unknown, root: string, to: string, reroot?: (path: Path) => Path): unknown {
   if (!(error instanceof Unsendable)) return error;
   const where = formatPath(root, reroot ? reroot(error.path) : error.path);
-  return new SkerryError(
-    SEND_CODES[error.kind],
-    `cannot send ${error.what} at ${where} to ${quote(to)}; ${error.advice}`,
-  );
+  return new SkerryError(SEND_CODES[error.kind], `cannot send ${error.what} at ${where} to ${to}; ${error.advice}`);
 }
 
 export function mailboxFull(to: string, held: string): SkerryError {

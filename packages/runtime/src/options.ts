@@ -88,7 +88,9 @@ export function readSpawnOptions(options: SpawnOptions, poolSize: number): Spawn
   const { name, placement = 'pool', concurrency = 1, period, resourceLimits } = options;
   if (name !== undefined) checkName('name', name);
   if (typeof placement === 'number') checkWhole('a placement on a pool thread', placement, 0, poolSize - 1);
-  else checkChoice('placement', placement, ['pool', 'dedicated', 'main']);
+  else if (!['pool', 'dedicated', 'main'].includes(placement)) {
+    throw invalidArgument('placement', '"pool", "dedicated", "main" or the number of a pool thread', placement);
+  }
   if (concurrency !== Infinity) checkWhole('concurrency', concurrency, 1, limits.MAX_MAILBOX_LIMIT);
   if (period !== undefined && !(typeof period === 'number' && period > 0 && period <= limits.MAX_DURATION)) {
     throw invalidArgument('period', `more than 0 and at most ${limits.MAX_DURATION} milliseconds`, period);

@@ -45,7 +45,7 @@ function reply(life: Life, call: IncomingCall, result: unknown): void {
     }
     call.state = 'over';
   } catch (error) {
-    rejectCall(life.host, call, explainSend(error, 'result', `the caller of ${life.name}.${call.method}()`));
+    rejectCall(life.host, call, explainSend(error, 'result', `the caller of ${call.method}() on ${quote(life.name)}`));
   }
 }
 

@@ -121,7 +121,7 @@ export class Calls {
     try {
       wire.stage(method === undefined ? [call.method, ...args] : args[0]);
     } catch (error) {
-      throw explainSend(error, 'args', channel.name, (path) =>
+      throw explainSend(error, 'args', quote(channel.name), (path) =>
         method === undefined ? [Number(path[0] ?? 1) - 1, ...path.slice(1)] : [0, ...path],
       );
     }

@@ -1,4 +1,4 @@
-import { explainSend, mailboxFull } from '../errors.js';
+import { explainSend, mailboxFull, quote } from '../errors.js';
 import { HIGH_WATER_BYTES, MAILBOX_LIMIT_BYTES } from '../limits.js';
 import * as S from '../shared/slot.js';
 import type { Owner } from '../thread/owner.js';
@@ -71,7 +71,7 @@ export function offer(channel: ChannelHandle, owner: Owner, event: unknown, excu
   try {
     weight = wire.stage(event) >> S.WEIGHT_SHIFT;
   } catch (error) {
-    throw explainSend(error, 'event', channel.name);
+    throw explainSend(error, 'event', quote(channel.name));
   }
   if (weight !== 0 && waiting > 0 && host.table.weight(slot) >= LIMIT_WEIGHT) {
     wire.discard();

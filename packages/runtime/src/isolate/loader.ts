@@ -17,6 +17,8 @@ class ModuleLoader implements Loader {
   private readonly loaded = new Set<string>();
   /** Loads that can go on without their import, once the module has reached its `run`. */
   private readonly waiting = new Set<() => void>();
+  /** Tells which modules have stopped at a `run`. */
+  private runStacks = '';
   /** On the scheduler's thread the program has done its own importing, by whatever means it uses. */
   trustsRegistry = true;
 
@@ -27,11 +29,17 @@ class ModuleLoader implements Loader {
 
   /** A module has called `run`, which never settles here, so its import may never end. */
   onRun(): void {
+    const stack = String(new Error().stack);
     // Later, so that a module that does not await its `run` gets to its end first.
     setImmediate(() => {
       this.trustsRegistry = true;
+      this.runStacks += stack;
       for (const check of this.waiting) check();
     });
+  }
+
+  private hasStoppedAtRun(module: string): boolean {
+    return this.runStacks.includes(`${module}:`) || this.runStacks.includes(`${pathOf(module)}:`);
   }
 
   private import(module: string, name: string): Promise<Definition> {
@@ -41,20 +49,21 @@ class ModuleLoader implements Loader {
       this.imports.set(module, imported);
     }
     return new Promise<Definition>((resolve, reject) => {
-      const check = (): boolean => {
+      const check = (isLoaded = false): void => {
         const definition = findDefinition(module, name);
-        if (definition === undefined) return false;
-        this.waiting.delete(check);
-        resolve(definition);
-        return true;
+        if (definition !== undefined) {
+          this.waiting.delete(check);
+          resolve(definition);
+        } else if (isLoaded || this.hasStoppedAtRun(module)) fail(notFound(module, name));
       };
       const fail = (error: unknown): void => {
         this.waiting.delete(check);
         reject(error);
       };
       this.waiting.add(check);
+      if (this.hasStoppedAtRun(module)) check();
       imported.then(
-        () => check() || fail(notFound(module, name)),
+        () => check(true),
         (cause) => fail(loadFailed(module, name, cause)),
       );
     });
@@ -70,7 +79,7 @@ function notFound(module: string, name: string): SkerryError {
   const others = definedNames(module).map(quote).join(', ') || 'nothing';
   return new SkerryError(
     'ERR_DEFINITION_NOT_FOUND',
-    `${pathOf(module)} defines ${others}, not ${quote(name)}; call defineIsolate at the top level of that module`,
+    `${pathOf(module)} defines ${others}, not ${quote(name)}; call defineIsolate at the top level of that module, above any run()`,
   );
 }
 

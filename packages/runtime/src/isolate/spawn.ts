@@ -2,7 +2,7 @@ import type { WaitOptions } from 'skerry/reactive';
 import type { SpawnOptions } from '../api/isolate.js';
 import { openSource } from '../channel/attach.js';
 import { ChannelHandle } from '../channel/channel.js';
-import { explainSend } from '../errors.js';
+import { explainSend, quote } from '../errors.js';
 import { checkName, checkWaitOptions, DEFAULT_PLAN, readSpawnOptions, type SpawnPlan } from '../options.js';
 import { MAIN } from '../shared/directory.js';
 import { IS_DEDICATED } from '../shared/slot.js';
@@ -44,7 +44,7 @@ function stage(host: Host, wire: Wire, birth: Birth): Passed[] {
     wire.stage(birth);
     return passed;
   } catch (error) {
-    throw explainSend(error, 'args', birth[3], (path) => path.slice(1));
+    throw explainSend(error, 'args', quote(birth[3]), (path) => path.slice(1));
   } finally {
     handles.onChannel = outer;
   }

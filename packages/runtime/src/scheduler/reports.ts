@@ -9,6 +9,8 @@ import { REMEMBERED_DEAD_LETTER_CHANNELS } from '../limits.js';
 import type { Directory } from '../shared/directory.js';
 import type { Failure } from '../wire/frame.js';
 
+const SEALED_ADVICE = ' (after a seal only attached sources get through: attach a stream in setup, or seal later)';
+
 /** Passes failures and dead letters to their listeners, or prints them if there are none. */
 export class Reports {
   private readonly failureFeed = new Feed<{ isolate: string; error: unknown }>({ onDemand() {} });
@@ -43,7 +45,7 @@ export class Reports {
     if (this.letterFeed.isWired) this.guard(() => this.letterFeed.push(letter));
     else if (this.printedChannels.add(keyOf(slot, generation), true)) {
       const what = letter.count === 1 ? 'an event was' : `${letter.count} events were`;
-      const why = REASONS[letter.reason as Reason];
+      const why = REASONS[letter.reason as Reason] + (letter.reason === 'sealed' ? SEALED_ADVICE : '');
       this.print(
         `skerry: ${what} not handled by ${quote(letter.to)}, because ${why}; system.deadLetters has them all`,
         false,
