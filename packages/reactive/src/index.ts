@@ -1,3 +1,4 @@
+export { isStale, stopPropagation } from './scope/delivery.js';
 export type { Reactive } from './scope/reactive.js';
 export { setErrorHandler } from './scope/route-error.js';
 export { scope } from './scope/scope.js';

@@ -3,6 +3,7 @@
 export { checkAbortSignal, checkFunction, invalidArgument } from './arguments.js';
 export { setAmbientScope } from './scope/running.js';
 export { createRootScope } from './scope/scope.js';
+export { type Clock, setAmbientClock } from './scope/time.js';
 export { isSignal } from './signal/signal-node.js';
 export { Feed, type FeedHooks } from './stream/feed.js';
 export { hold, isBoundToEnd, isBusy, isFedBy } from './stream/flow.js';

@@ -1,5 +1,6 @@
 import { checkAbortSignal, checkFunction, invalidArgument } from '../arguments.js';
 import { BUFFER_LIMIT, bufferFull } from '../buffer-limit.js';
+import { SkerryError } from '../skerry-error.js';
 import { Backlog, type BacklogOwner } from './backlog.js';
 import { Owned } from './owned.js';
 import { routeError } from './route-error.js';
@@ -36,6 +37,7 @@ export abstract class Listener<T> extends Owned implements BacklogOwner {
   protected readonly isPlain: boolean;
   private readonly options: SubscribeOptions;
   private readonly backlog: Backlog | undefined;
+  private waitingValues = 0;
   private onAbort: (() => void) | undefined = undefined;
 
   constructor(listener: (value: T, previous: T | undefined) => void, options: SubscribeOptions = NO_OPTIONS) {
@@ -49,9 +51,21 @@ export abstract class Listener<T> extends Owned implements BacklogOwner {
     this.isPlain = this.backlog === undefined && !options.once;
   }
 
-  /** True while deliveries wait for the executor. Inside the listener, it means that a newer value is on its way. */
+  /** True while deliveries wait for the executor. */
   get hasBacklog(): boolean {
     return this.backlog !== undefined && this.backlog.size > 0;
+  }
+
+  get isStale(): boolean {
+    return this.waitingValues > 0;
+  }
+
+  stopPropagation(): void {
+    if (this.backlog !== undefined) {
+      const message = 'a listener on an executor runs too late to stop propagation; subscribe without the executor';
+      throw new SkerryError('ERR_NO_DELIVERY', message);
+    }
+    this.onStopPropagation();
   }
 
   /** Joins the scope and starts to listen. If that throws, the caller gets no handle, so nothing stays subscribed. */
@@ -77,7 +91,7 @@ export abstract class Listener<T> extends Owned implements BacklogOwner {
   deliver(value: T, previous?: T): void {
     if (this.state !== 'active') return;
     if (this.backlog === undefined) this.runListener(value, previous);
-    else this.defer(this.backlog, () => this.runListener(value, previous));
+    else this.deferValue(this.backlog, value, previous);
   }
 
   deliverError(error: unknown): void {
@@ -107,9 +121,20 @@ export abstract class Listener<T> extends Owned implements BacklogOwner {
     if (this.onAbort !== undefined) this.options.signal?.removeEventListener('abort', this.onAbort);
   }
 
+  /** The running listener asks that those of lower `priority` on its source miss this value. The source sees to it. */
+  protected onStopPropagation(): void {}
+
   protected invoke(value: T, previous: T | undefined): void {
     const listener = this.listener;
     listener(value, previous);
+  }
+
+  private deferValue(backlog: Backlog, value: T, previous: T | undefined): void {
+    this.waitingValues++;
+    this.defer(backlog, () => {
+      this.waitingValues--;
+      this.runListener(value, previous);
+    });
   }
 
   private defer(backlog: Backlog, delivery: () => void): void {
@@ -126,7 +151,9 @@ export abstract class Listener<T> extends Owned implements BacklogOwner {
 
   private runListener(value: T, previous: T | undefined): void {
     const outer = running.scope;
+    const outerListener = running.listener;
     running.scope = this.owner;
+    running.listener = this;
     try {
       if (this.options.once) this.dispose();
       this.invoke(value, previous);
@@ -134,6 +161,7 @@ export abstract class Listener<T> extends Owned implements BacklogOwner {
       routeError(error, this.owner);
     } finally {
       running.scope = outer;
+      running.listener = outerListener;
     }
   }
 

@@ -1,8 +1,16 @@
 import type { ScopeNode } from './scope.js';
 import type { Scope } from './subscription.js';
 
+export interface RunningListener {
+  readonly isStale: boolean;
+  stopPropagation(): void;
+}
+
 /** What is running on this thread right now. Whoever changes a field restores it in a `finally`. */
-export const running: { scope: ScopeNode | undefined } = { scope: undefined };
+export const running: { scope: ScopeNode | undefined; listener: RunningListener | undefined } = {
+  scope: undefined,
+  listener: undefined,
+};
 
 let findAmbient: (() => Scope | undefined) | undefined;
 

@@ -3,9 +3,7 @@ import { SkerryError } from '../skerry-error.js';
 import { Owned } from './owned.js';
 import { currentScope } from './running.js';
 import type { WaitOptions } from './subscription.js';
-
-/** Timers treat a longer delay as 1 ms. */
-const MAX_TIMEOUT = 2 ** 31 - 1;
+import { currentClock, MAX_DELAY } from './time.js';
 
 export function scopeDisposed(what: string): SkerryError {
   return new SkerryError('ERR_DISPOSED', `the scope that owns ${what} was disposed of; wait in one that lives longer`);
@@ -22,7 +20,7 @@ export abstract class Wait<T> extends Owned {
   protected readonly what: string;
   private resolvePromise!: (value: T) => void;
   private rejectPromise!: (error: unknown) => void;
-  private timer: ReturnType<typeof setTimeout> | undefined = undefined;
+  private cancelTimer: (() => void) | undefined = undefined;
   private forgetSignal: (() => void) | undefined = undefined;
 
   constructor(what: string) {
@@ -60,7 +58,7 @@ export abstract class Wait<T> extends Owned {
 
   /** An override calls this too. */
   protected override release(): void {
-    if (this.timer !== undefined) clearTimeout(this.timer);
+    this.cancelTimer?.();
     this.forgetSignal?.();
     if (this.outcome === 'pending') this.reject(scopeDisposed(this.what));
   }
@@ -69,11 +67,14 @@ export abstract class Wait<T> extends Owned {
     if (typeof options !== 'object' || options === null) throw invalidArgument('the options', 'an object', options);
     const { signal, timeout } = options;
     if (timeout !== undefined && timeout !== Number.POSITIVE_INFINITY) {
-      if (typeof timeout !== 'number' || !(timeout >= 0 && timeout <= MAX_TIMEOUT)) {
-        throw invalidArgument('timeout', `from 0 to ${MAX_TIMEOUT} milliseconds, or Infinity`, timeout);
+      if (typeof timeout !== 'number' || !(timeout >= 0 && timeout <= MAX_DELAY)) {
+        throw invalidArgument('timeout', `from 0 to ${MAX_DELAY} milliseconds, or Infinity`, timeout);
       }
       const message = `${this.what} had no result within ${timeout} ms; check its source, or allow more time`;
-      this.timer = setTimeout(() => this.reject(new SkerryError('ERR_TIMEOUT', message), 'timed-out'), timeout);
+      this.cancelTimer = currentClock().setTimer(
+        () => this.reject(new SkerryError('ERR_TIMEOUT', message), 'timed-out'),
+        timeout,
+      );
     }
     if (signal !== undefined) {
       checkAbortSignal('the signal option', signal);

@@ -27,17 +27,20 @@ export class FanOut<T> implements Sink<T> {
     const taps = this.sorted ?? this.sort();
     const outer = running.scope;
     let failures: Failures;
+    let end = taps.length;
     try {
-      for (let index = 0; index < taps.length; index++) {
+      for (let index = 0; index < end; index++) {
         const tap = taps[index];
         if (tap.demand !== 'wired') continue;
         const scope = tap.subscriber === undefined ? outer : tap.subscriber.owner;
         if (running.scope !== scope) running.scope = scope;
+        tap.isStopping = false;
         try {
           tap.sink.onEvent(event);
         } catch (error) {
           failures = addFailure(failures, error);
         }
+        if (tap.isStopping) while (taps[end - 1].priority < tap.priority) end--;
       }
     } finally {
       running.scope = outer;

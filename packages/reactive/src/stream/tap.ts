@@ -26,6 +26,8 @@ export class Tap<T> {
   /** The sink again, if it runs in its owner's scope. */
   subscriber: Owned | undefined = undefined;
   demand: Demand = 'resting';
+  /** Its listener has stopped the event under way. A fan-out clears it before each event. */
+  isStopping = false;
   private isHolding = false;
   private isCut = false;
 

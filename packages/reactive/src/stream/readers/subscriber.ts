@@ -24,6 +24,8 @@ export class Subscriber<T> extends Listener<T> implements Sink<T> {
     }
     const listener = this.listener as (event: T) => void;
     const outer = running.scope;
+    const outerListener = running.listener;
+    running.listener = this;
     const isElsewhere = outer !== this.owner;
     if (isElsewhere) running.scope = this.owner;
     try {
@@ -32,6 +34,7 @@ export class Subscriber<T> extends Listener<T> implements Sink<T> {
       routeError(error, this.owner);
     } finally {
       if (isElsewhere) running.scope = outer;
+      running.listener = outerListener;
     }
   }
 
@@ -58,6 +61,10 @@ export class Subscriber<T> extends Listener<T> implements Sink<T> {
   protected override release(): void {
     super.release();
     this.tap.cut();
+  }
+
+  protected override onStopPropagation(): void {
+    this.tap.isStopping = true;
   }
 
   protected override invoke(event: T): void {
