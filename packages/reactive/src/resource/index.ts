@@ -1,0 +1,2 @@
+export { AsyncValue } from './async-value.js';
+export { Result } from './result.js';
