@@ -1,0 +1,2 @@
+export { ListFeed } from './list-feed.js';
+export { isList } from './list-node.js';
