@@ -7,6 +7,8 @@ import { type Files, outputOf, PUBLIC_ENTRIES, ROOT, read, specifier } from './l
 
 const TSC = join(ROOT, 'node_modules/typescript/bin/tsc');
 const IMPORT = /(?<=\bfrom |\bimport[ (])(['"])([.#][^'"]*)\1/g;
+/** Without @types/node, a project has `Disposable` only if its `lib` names it. */
+const DISPOSABLE_LIB = '/// <reference lib="esnext.disposable" />\n';
 
 const aliases: Record<string, [string]> = JSON.parse(read('tsconfig.base.json')).compilerOptions.paths;
 
@@ -35,7 +37,7 @@ function collect(folder: string): Files {
       modules.add(target);
       return `'${specifier(module, target)}'`;
     });
-    files.set(path, text);
+    files.set(path, /\bDisposable\b/.test(text) ? DISPOSABLE_LIB + text : text);
   }
   return files;
 }
