@@ -1,5 +1,5 @@
 import { checkFunction, invalidArgument } from '../arguments.js';
-import { Cell } from './graph/index.js';
+import { Cell, freeze, isFrozen } from './graph/index.js';
 import { OnWire } from './on-wire.js';
 import type { SignalOptions } from './signal.js';
 
@@ -15,11 +15,28 @@ export function createCell<T>(
 
 function applyOptions(cell: Cell, options: SignalOptions<unknown>): void {
   if (typeof options !== 'object' || options === null) throw invalidArgument('the options', 'an object', options);
-  const { name, equals, onWire } = options;
+  const { name, equals, onWire, autoDispose } = options;
   if (name !== undefined && typeof name !== 'string') throw invalidArgument('name', 'a string', name);
   if (equals !== undefined && equals !== false && typeof equals !== 'function') {
     throw invalidArgument('equals', 'a function or false', equals);
   }
   if (onWire !== undefined) checkFunction('onWire', onWire);
-  cell.traits = { name, equals, hook: onWire && new OnWire(cell, onWire) };
+  if (autoDispose !== undefined && typeof autoDispose !== 'boolean') {
+    throw invalidArgument('autoDispose', 'true or false', autoDispose);
+  }
+  const start = autoDispose ? thenDispose(cell, onWire) : onWire;
+  cell.traits = { name, equals, hook: start && new OnWire(cell, start) };
+}
+
+function thenDispose(cell: Cell, onWire: SignalOptions<unknown>['onWire']): (count: number) => () => void {
+  return (count) => {
+    const stop = onWire?.(count);
+    return () => {
+      try {
+        if (typeof stop === 'function') stop();
+      } finally {
+        if (!isFrozen(cell)) freeze(cell);
+      }
+    };
+  };
 }

@@ -21,7 +21,7 @@ import {
 } from './graph/index.js';
 
 /** An effect is the scope of what its body makes, and empties that scope before each run. */
-class Effect extends ScopeNode implements Reaction {
+export class Effect extends ScopeNode implements Reaction {
   declare readonly watcher: Watcher;
   declare private body: (() => void | (() => void)) | undefined;
   declare private cleanup: (() => void) | undefined;

@@ -12,6 +12,11 @@ interface Request<T> {
 
 class LoopListener<T> extends SignalListener<T> {
   onRelease: (() => void) | undefined = undefined;
+  onEnding: (() => void) | undefined = undefined;
+
+  override deliverEnd(): void {
+    this.onEnding?.();
+  }
 
   protected override release(): void {
     super.release();
@@ -36,6 +41,7 @@ export class SignalIterator<T> implements AsyncIterableIterator<T> {
       },
       { scope: currentScope() ?? null, onError: (error) => this.end({ error }) },
     );
+    this.listener.onEnding = () => this.end(undefined);
     this.listener.onRelease = () => {
       if (this.state !== 'ended') this.end({ error: scopeDisposed('a loop over a signal') });
     };

@@ -1,7 +1,16 @@
 import { routeError } from '../scope/route-error.js';
 import { currentScope, running } from '../scope/running.js';
 import type { ScopeNode } from '../scope/scope.js';
-import { type Cell, context, deferFailure, enqueue, type Reaction, Watcher, type WireHook } from './graph/index.js';
+import {
+  type Cell,
+  context,
+  deferFailure,
+  enqueue,
+  isFrozen,
+  type Reaction,
+  Watcher,
+  type WireHook,
+} from './graph/index.js';
 
 /**
  * Runs a signal's `onWire`. Starting is immediate, so that no event is missed. Stopping waits in the queue, so a source
@@ -9,23 +18,29 @@ import { type Cell, context, deferFailure, enqueue, type Reaction, Watcher, type
  */
 export class OnWire implements WireHook, Reaction {
   private readonly cell: Cell;
-  private readonly start: () => void | (() => void);
+  private readonly start: (count: number) => void | (() => void);
   private readonly stopJob: Watcher = new Watcher(this, ++context.serial);
   private isStarted = false;
+  private starts = 0;
   private stop: (() => void) | undefined = undefined;
   /** Whose handlers get the errors of both halves: the scope that was current when it started. */
   private scope: ScopeNode | undefined = undefined;
 
-  constructor(cell: Cell, start: () => void | (() => void)) {
+  constructor(cell: Cell, start: (count: number) => void | (() => void)) {
     this.cell = cell;
     this.start = start;
   }
 
+  private get isWanted(): boolean {
+    return this.cell.isWired && !isFrozen(this.cell);
+  }
+
   onWired(): void {
-    if (this.isStarted || !this.cell.isWired) return;
+    if (this.isStarted || !this.isWanted) return;
     this.isStarted = true;
     this.scope = currentScope();
-    const stop = this.runDetached(this.start);
+    const start = this.start;
+    const stop = this.runDetached(() => start(++this.starts));
     if (typeof stop === 'function') this.stop = stop as () => void;
   }
 
@@ -34,7 +49,7 @@ export class OnWire implements WireHook, Reaction {
   }
 
   react(): void {
-    if (!this.isStarted || this.cell.isWired) return;
+    if (!this.isStarted || this.isWanted) return;
     const stop = this.stop;
     this.isStarted = false;
     this.stop = undefined;

@@ -4,7 +4,7 @@ import type { Signal } from './signal.js';
 
 /** A stream that listens to a signal while it is wired. Like an emitter, it cannot wait for a slow reader. */
 export abstract class SignalFedNode<Value, Event> extends SerialNode<Event> {
-  private readonly signal: Signal<Value>;
+  readonly signal: Signal<Value>;
   private subscription: Subscription | undefined = undefined;
   /** The signal is delivering its current state, and a stream sends nothing from inside `subscribe`. */
   protected isSubscribing = false;
@@ -35,6 +35,7 @@ export abstract class SignalFedNode<Value, Event> extends SerialNode<Event> {
       this.subscription = this.signal.subscribe((value) => this.onValue(value), {
         scope: null,
         onError: (error) => this.onFailure(error),
+        onEnd: () => this.writeEnd(),
       });
     } finally {
       this.isSubscribing = false;

@@ -20,7 +20,7 @@ import {
 
 export class SignalListener<T> extends Listener<T> implements Reaction {
   private readonly cell: Cell;
-  private readonly watcher: Watcher = new Watcher(this, ++context.serial);
+  readonly watcher: Watcher = new Watcher(this, ++context.serial);
   private previous: T | undefined = undefined;
   /** What it was last given. */
   private heard: 'nothing' | 'value' | 'error' = 'nothing';
@@ -61,6 +61,17 @@ export class SignalListener<T> extends Listener<T> implements Reaction {
     super.release();
     dropSources(this.watcher);
     this.previous = undefined;
+  }
+
+  /** Marks the value as seen by those below, so that a delivery with no stop has nothing to check. */
+  protected override onStopPropagation(): void {
+    const cell = this.cell;
+    // It has changed since this delivery began, and the newer value was not the one stopped.
+    if (cell.version > this.watcher.runId) return;
+    for (let link = cell.firstConsumer; link !== undefined; link = link.nextConsumer) {
+      const other = link.watcher?.reaction;
+      if (other instanceof SignalListener && other.priority < this.priority) link.version = cell.version;
+    }
   }
 
   private deliverLatest(): void {

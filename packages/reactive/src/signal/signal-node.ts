@@ -1,4 +1,4 @@
-import { checkFunction } from '../arguments.js';
+import { checkFunction, invalidArgument } from '../arguments.js';
 import type { SubscribeOptions, Subscription } from '../scope/subscription.js';
 import type { EventStream } from '../stream/event-stream.js';
 import { changesOf } from './changes.js';
@@ -24,7 +24,7 @@ export class SignalNode<T> implements Signal<T> {
   }
 
   get changes(): EventStream<T> {
-    this.changeStream ??= changesOf(this);
+    if (this.changeStream === undefined || this.changeStream.isEnded) this.changeStream = changesOf(this);
     return this.changeStream;
   }
 
@@ -49,6 +49,33 @@ export class SignalNode<T> implements Signal<T> {
     return new SignalNode<U>(new Cell(undefined, map));
   }
 
+  scan<U>(step: (state: U, value: T) => U, initial: U): Signal<U> {
+    checkFunction('the function given to scan', step);
+    let folded = 0;
+    const scan = (state: unknown): unknown => {
+      const value = this.get();
+      const version = this.cell.version;
+      // A forced recomputation must not count the same value twice.
+      if (version === folded) return state;
+      const next = untracked(() => step(state as U, value));
+      folded = version;
+      return next;
+    };
+    return new SignalNode<U>(new Cell(initial, scan));
+  }
+
+  recover<U = T>(handle: (error: unknown) => U): Signal<T | U> {
+    checkFunction('the function given to recover', handle);
+    const recover = (): T | U => {
+      try {
+        return this.get();
+      } catch (error) {
+        return untracked(() => handle(error));
+      }
+    };
+    return new SignalNode<T | U>(new Cell(undefined, recover));
+  }
+
   switchMap<U>(select: (value: T) => Signal<U>): Signal<U>;
   switchMap<U>(select: (value: T) => EventStream<U>): EventStream<U>;
   switchMap<U>(select: (value: T) => Signal<U> | EventStream<U>): Signal<U> | EventStream<U> {
@@ -63,6 +90,11 @@ export class SignalNode<T> implements Signal<T> {
 
 export function isSignal(value: unknown): value is Signal<unknown> {
   return value instanceof SignalNode;
+}
+
+export function cellOf(name: string, value: unknown): Cell {
+  if (value instanceof SignalNode) return value.cell;
+  throw invalidArgument(name, 'a signal', value);
 }
 
 /**

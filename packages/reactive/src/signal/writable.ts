@@ -1,9 +1,12 @@
-import { checkFunction } from '../arguments.js';
+import { checkFunction, invalidArgument } from '../arguments.js';
 import { batch } from './batch.js';
 import { createCell } from './create-cell.js';
 import { Cell, read, setFormula, untracked, write } from './graph/index.js';
 import type { SignalOptions, WritableSignal } from './signal.js';
-import { SignalNode } from './signal-node.js';
+import { isSignal, SignalNode } from './signal-node.js';
+
+/** Marks the cell that holds a followed formula, which inspection leaves out. */
+const HOLDS_FORMULA: Cell['traits'] = { name: undefined, equals: undefined, hook: undefined };
 
 export class WritableNode<T> extends SignalNode<T> implements WritableSignal<T> {
   /**
@@ -26,6 +29,7 @@ export class WritableNode<T> extends SignalNode<T> implements WritableSignal<T> 
     checkFunction('the formula to follow', formula);
     this.followed ??= new Cell(undefined, undefined);
     const followed = this.followed;
+    followed.traits = HOLDS_FORMULA;
     const follow = (): T => (read(followed) as () => T)();
     batch(() => {
       setFormula(this.cell, follow);
@@ -40,6 +44,14 @@ export class WritableNode<T> extends SignalNode<T> implements WritableSignal<T> 
       write(this.cell, value);
     });
   }
+}
+
+export function holdsFormula(cell: Cell): boolean {
+  return cell.traits === HOLDS_FORMULA;
+}
+
+export function checkWritable(name: string, value: unknown): asserts value is { readonly cell: Cell } {
+  if (!isSignal(value) || !('follow' in value)) throw invalidArgument(name, 'a writable signal', value);
 }
 
 /** A value that can be written, and that tells those who read it. */

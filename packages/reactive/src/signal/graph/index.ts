@@ -34,4 +34,4 @@ export { dropSources, endRun, startRun, unwireWatcher, wireWatcher } from './lin
 export { Cell, type Reaction, Watcher, type WireHook } from './nodes.js';
 export { closeBatch, deferFailure, enqueue, runIfQueued } from './queue.js';
 export { hasChanged, observe, peek, read } from './refresh.js';
-export { isSame, setFormula, write, writeFailure } from './write.js';
+export { checkNotFrozen, freeze, isFrozen, isSame, setFormula, write, writeFailure } from './write.js';

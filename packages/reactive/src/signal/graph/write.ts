@@ -55,6 +55,7 @@ function publish(cell: Cell, value: unknown, version: number): void {
  * away and keeps what it last computed. The caller holds a batch open.
  */
 export function setFormula(cell: Cell, formula: Cell['formula']): void {
+  checkNotFrozen(cell);
   if (cell.state === BUSY) {
     const name = cell.traits?.name ?? 'a signal';
     throw new SkerryError('ERR_CYCLE', `${name} was written by the formula it follows; return the value instead`);
@@ -65,4 +66,23 @@ export function setFormula(cell: Cell, formula: Cell['formula']): void {
   context.clock++;
   if (formula === undefined) dropSources(cell);
   else markConsumers(cell);
+}
+
+/** Never runs. As a formula it sends `set` down the slow path, so a plain write needs no test for disposal. */
+const frozen = (previous: unknown): unknown => previous;
+
+export function isFrozen(cell: Cell): boolean {
+  return cell.formula === frozen;
+}
+
+/** Cuts the cell from its sources for good; it keeps its value or its error. The caller holds a batch open. */
+export function freeze(cell: Cell): void {
+  setFormula(cell, undefined);
+  cell.formula = frozen;
+}
+
+export function checkNotFrozen(cell: Cell): void {
+  if (!isFrozen(cell)) return;
+  const name = cell.traits?.name ?? 'the signal';
+  throw new SkerryError('ERR_DISPOSED', `${name} was disposed of and keeps its last value; write to a new one`);
 }
