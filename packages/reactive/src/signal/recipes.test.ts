@@ -77,7 +77,7 @@ test('sampling by a stream or a signal', () => {
 test('fold and reduce keep their state through an error', () => {
   const n = signal(1);
   const sum = logOf(n.scan((total, value) => total + value, 10));
-  const most = logOf(n.scan(Math.max, n.peek()));
+  const most = logOf(n.changes.scan(Math.max, n.peek()).toSignal(n.peek()));
   n.set(3);
   n.follow(() => fail('bad'));
   n.set(2);

@@ -1,4 +1,5 @@
 import { checkFunction, invalidArgument } from '../arguments.js';
+import type { ListSignal } from '../list/list-signal.js';
 import type { SubscribeOptions, Subscription } from '../scope/subscription.js';
 import type { EventStream } from '../stream/event-stream.js';
 import { changesOf } from './changes.js';
@@ -76,9 +77,10 @@ export class SignalNode<T> implements Signal<T> {
     return new SignalNode<T | U>(new Cell(undefined, recover));
   }
 
+  switchMap<U>(select: (value: T) => ListSignal<U>): ListSignal<U>;
   switchMap<U>(select: (value: T) => Signal<U>): Signal<U>;
   switchMap<U>(select: (value: T) => EventStream<U>): EventStream<U>;
-  switchMap<U>(select: (value: T) => Signal<U> | EventStream<U>): Signal<U> | EventStream<U> {
+  switchMap(select: (value: T) => Signal<unknown> | EventStream<unknown>): Signal<unknown> | EventStream<unknown> {
     checkFunction('the function given to switchMap', select);
     return switchMap(this.map(select));
   }

@@ -1,3 +1,4 @@
+import type { ListSignal } from '../list/list-signal.js';
 import type { Reactive } from '../scope/reactive.js';
 import type { SubscribeOptions, Subscription } from '../scope/subscription.js';
 import type { EventStream } from '../stream/event-stream.js';
@@ -30,9 +31,10 @@ export interface Signal<T> extends Reactive<T> {
   /** Has this signal's value, or what `handle` makes of its error. What `handle` throws is the new error. */
   recover<U = T>(handle: (error: unknown) => U): Signal<T | U>;
   /**
-   * Follows the signal or the stream that `select` gives for the latest value, and lets go of the one before.
-   * `select` is called at once, to learn which of the two it gives, and must keep to that kind.
+   * Follows the signal, list or stream that `select` gives for the latest value, and lets go of the one before.
+   * `select` is called at once, to learn which it gives, and must keep to that kind.
    */
+  switchMap<U>(select: (value: T) => ListSignal<U>): ListSignal<U>;
   switchMap<U>(select: (value: T) => Signal<U>): Signal<U>;
   switchMap<U>(select: (value: T) => EventStream<U>): EventStream<U>;
 }

@@ -1,10 +1,12 @@
 // Checked by the compiler, and never run.
+import type { ListSignal } from '../list/list-signal.js';
 import type { EventStream } from '../stream/event-stream.js';
 import { bind, computed, dep, dirtyView, graphNode, type Signal, signal, until } from './index.js';
 
 type Same<A, B> = (<X>() => X extends A ? 1 : 2) extends <X>() => X extends B ? 1 : 2 ? true : false;
 declare function typeOf<A>(value: A): { is<B>(...proof: Same<A, B> extends true ? [] : [never]): void };
 declare const clicks: EventStream<Date>;
+declare const dates: ListSignal<Date>;
 
 const count = signal(0);
 const text = signal('');
@@ -15,6 +17,7 @@ typeOf(count.scan((all, n) => all + n, '')).is<Signal<string>>();
 typeOf(count.recover(() => null)).is<Signal<number | null>>();
 typeOf(count.switchMap(() => text)).is<Signal<string>>();
 typeOf(count.switchMap(() => clicks)).is<EventStream<Date>>();
+typeOf(count.switchMap(() => dates)).is<ListSignal<Date>>();
 typeOf(signal(count).switchMap((inner) => inner)).is<Signal<number>>();
 // @ts-expect-error a plain value cannot be switched to
 count.switchMap((n) => n);

@@ -8,7 +8,15 @@ import type { Signal } from './signal.js';
 import { SignalFedNode } from './signal-fed-node.js';
 import { computed, isSignal } from './signal-node.js';
 
-const SELECTED = 'the result of the function given to switchMap';
+export const SELECTED = 'the result of the function given to switchMap';
+
+type ListSwitcher = (first: unknown, selected: Signal<unknown>) => Signal<unknown> | undefined;
+let switchIfList: ListSwitcher | undefined;
+
+/** Lists extend the class that imports this file, so importing them here would be a cycle that fails on load. */
+export function setListSwitcher(switcher: ListSwitcher): void {
+  switchIfList = switcher;
+}
 
 /** Passes on the events of the stream that a signal holds. It outlives each of them: the signal may change again. */
 class SwitchNode<T> extends SignalFedNode<unknown, T> {
@@ -48,10 +56,12 @@ class SwitchNode<T> extends SignalFedNode<unknown, T> {
   }
 }
 
-/** Flattens a signal of signals or of streams. One that holds an error is taken for a signal of signals. */
+/** Flattens a signal of signals, lists or streams. One that holds an error is taken for a signal of signals. */
 export function switchMap<T>(selected: Signal<Signal<T> | EventStream<T>>): Signal<T> | EventStream<T> {
   const first = tryPeek(selected);
   if (isStream(first?.value)) return new Stream<T>(new SwitchNode<T>(selected));
+  const list = switchIfList?.(first?.value, selected);
+  if (list !== undefined) return list as Signal<T>;
   if (first !== undefined && !isSignal(first.value)) {
     throw invalidArgument(SELECTED, 'a signal or a stream', first.value);
   }
