@@ -38,6 +38,6 @@ export function all(states: States): AsyncState<unknown> {
 }
 
 function valuesOf(states: States): unknown {
-  if (Array.isArray(states)) return states.map((state) => state.value);
+  if (Array.isArray(states)) return states.map((state: AsyncState<unknown>) => state.value);
   return Object.fromEntries(Object.entries(states).map(([name, state]) => [name, state.value]));
 }
