@@ -2,7 +2,9 @@ import { checkFunction, invalidArgument } from '../arguments.js';
 import { addFailure, type Failures, throwFailures } from '../failures.js';
 import { SkerryError } from '../skerry-error.js';
 import { Adopted } from './adopted.js';
+import { KeepAliveLink } from './keep-alive.js';
 import { Owned } from './owned.js';
+import { PauseHook } from './pause-hook.js';
 import { routeError } from './route-error.js';
 import { currentScope, running } from './running.js';
 import type { Scope, Subscription } from './subscription.js';
@@ -57,6 +59,20 @@ export class ScopeNode extends Owned implements Scope {
     }
     this.cleanups ??= [];
     this.cleanups.push(cleanup);
+  }
+
+  onPause(hook: () => void): void {
+    checkFunction('the pause hook', hook);
+    new PauseHook(this, 'pause', hook).start(this);
+  }
+
+  onResume(hook: () => void): void {
+    checkFunction('the resume hook', hook);
+    new PauseHook(this, 'resume', hook).start(this);
+  }
+
+  keepAlive(): Subscription {
+    return KeepAliveLink.open(this, currentScope());
   }
 
   onError(handler: (error: unknown) => void): void {

@@ -20,6 +20,14 @@ export interface Scope extends Subscription {
   remove(subscription: Subscription): void;
   /** Cleanups run newest first, after what the scope owns is disposed of. One added too late runs at once. */
   onDispose(cleanup: () => void): void;
+  /** Runs each time it is paused, by hand or through a scope that owns it. Disposal is not a pause. */
+  onPause(hook: () => void): void;
+  onResume(hook: () => void): void;
+  /**
+   * Claims a shared scope: it is disposed of when its last link is. The link belongs to the current scope.
+   * Links do not stand in the way of `dispose()`, or of the scope's own owner.
+   */
+  keepAlive(): Subscription;
   /** Takes the errors of listeners in this scope and below. What a handler throws goes on to the next scope up. */
   onError(handler: (error: unknown) => void): void;
 }

@@ -7,6 +7,34 @@ export interface MapAsyncOptions {
   concurrency?: number;
 }
 
+export interface BufferOptions {
+  /** Emits a short array once its first event is this many milliseconds old. Default: no limit. */
+  maxWait?: number;
+}
+
+export interface EmitterOptions {
+  /**
+   * Runs on the first reader; what it returns runs after the last one leaves or pauses. What it emits at once arrives
+   * a microtask later, what it throws is an error event, and what it subscribes to ends with the cleanup.
+   */
+  onWire?: () => void | (() => void);
+}
+
+/** What the handler of `join` hears. */
+export type JoinEvent<Left, Right> =
+  | { readonly side: 'left'; readonly kind: 'event'; readonly value: Left }
+  | { readonly side: 'right'; readonly kind: 'event'; readonly value: Right }
+  | { readonly side: 'left' | 'right'; readonly kind: 'end' };
+
+export interface JoinControl {
+  /** Lets go of one parent for good. It counts as ended, and the handler hears no more of it. */
+  detach(side: 'left' | 'right'): void;
+  /** Detaches both. What the running call of the handler gives is still emitted. */
+  end(): void;
+}
+
+export type EventOf<Source> = Source extends EventStream<infer T> ? T : never;
+
 /**
  * Events over time. A stream is shared: an operator's function runs once for each event, however many listen. It is
  * wired on demand: with no listener it does nothing, and events pass it by. An error is an event too, and does not
@@ -25,10 +53,39 @@ export interface EventStream<T> extends Reactive<T> {
   flatMap<U>(expand: (event: T) => Iterable<U>): EventStream<U>;
   /** Emits each new state. The state outlasts a time with no listeners. */
   scan<U>(step: (state: U, event: T) => U, initial: U): EventStream<U>;
-  /** Emits once, when this stream ends. It passes an error on, and then ends with no result. */
+  /** Emits once, when this stream ends. After an error, or if its readers give up halfway, it ends with no result. */
   reduce<U>(step: (state: U, event: T) => U, initial: U): EventStream<U>;
   /** Ends after `count` events, and lets go of this stream. Errors pass and are not counted. */
   take(count: number): EventStream<T>;
+  /** Skips the first `count` events. Errors pass and are not counted. */
+  drop(count: number): EventStream<T>;
+  /** Ends at the first event of `stop`, or with this stream. The errors of `stop` pass, and its end changes nothing. */
+  takeUntil(stop: EventStream<unknown>): EventStream<T>;
+  /** Skips an event that equals the last one emitted. Default `Object.is`. */
+  distinct(equals?: (a: T, b: T) => boolean): EventStream<T>;
+  /** Emits arrays of `size` events, at most 65,536. An error or the end cuts one short, so none spans an error. */
+  buffer(size: number, options?: BufferOptions): EventStream<T[]>;
+  /** Emits an event once `quiet` milliseconds pass with no newer one, or at once ahead of an error or the end. */
+  debounce(quiet: number): EventStream<T>;
+  /** Emits an event at once, then the latest of each `period`. One that is kept back goes out ahead of an error or the end. */
+  throttle(period: number): EventStream<T>;
+  /** The events of all, as they come. Ends when all have. */
+  merge<Others extends EventStream<unknown>[]>(...others: Others): EventStream<T | EventOf<Others[number]>>;
+  /** The events of each in turn. One is wired only when the one before has ended. */
+  concat<Others extends EventStream<unknown>[]>(...others: Others): EventStream<T | EventOf<Others[number]>>;
+  /**
+   * Pairs the events by position, and ends when no further pair can be made. The side in front queues; past 65,536
+   * events the stream fails with `ERR_BUFFER_FULL` and ends. An error passes in its turn and takes no partner.
+   */
+  zip<U>(other: EventStream<U>): EventStream<[T, U]>;
+  /**
+   * One handler hears the events and the ends of this stream (left) and of `other` (right), and returns or yields
+   * what to emit. Errors pass it by. Ends when both have ended or been detached.
+   */
+  join<Right, U = never>(
+    other: EventStream<Right>,
+    handle: (event: JoinEvent<T, Right>, control: JoinControl) => Iterable<U> | undefined,
+  ): EventStream<U>;
   /**
    * Emits the results in the order of their events; a rejection is an error event in its place. At the limit its
    * source waits; if that cannot, 65,536 events are kept and an `ERR_BUFFER_FULL` event marks each gap.
@@ -44,6 +101,8 @@ export interface EventStream<T> extends Reactive<T> {
   next(options?: WaitOptions): Promise<T>;
   /** Rejects with `ERR_STREAM_ENDED` if the stream ends with no further event. */
   last(options?: WaitOptions): Promise<T>;
+  /** Reads to the end and keeps nothing. Resolves at once if the stream has ended; rejects on an error event. */
+  ended(options?: WaitOptions): Promise<void>;
   /** Every event from now to the end. */
   toArray(options?: WaitOptions): Promise<T[]>;
 }

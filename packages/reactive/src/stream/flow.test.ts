@@ -11,6 +11,10 @@ const OPERATORS = {
   map: (stream) => stream.map((n) => n),
   filter: (stream) => stream.filter(() => true),
   scan: (stream) => stream.scan((_, n) => n, 0),
+  drop: (stream) => stream.drop(0),
+  merge: (stream) => stream.merge(),
+  concat: (stream) => stream.concat(),
+  buffer: (stream) => stream.buffer(1).map(([n]) => n),
   flatMap: (stream) => stream.flatMap((n) => [n]),
   mapAsync: (stream) => stream.mapAsync(async (n) => n, { concurrency: 2 }),
 };

@@ -1,8 +1,14 @@
 import { invalidArgument } from '../arguments.js';
-import { isSignal } from '../signal/signal-node.js';
+import { findObservable, makeObservable, type Subscribable } from '../scope/observable.js';
+import { isSignal, SignalNode } from '../signal/signal-node.js';
 import type { EventStream } from './event-stream.js';
 import { IteratorNode } from './iterator-node.js';
+import { ObservableNode } from './observable-node.js';
 import { Stream } from './stream.js';
+
+// The way back: these let RxJS's own `from` take streams and signals.
+makeObservable(Stream.prototype);
+makeObservable(SignalNode.prototype);
 
 /** A signal is an async iterable, but one that is known never to end. */
 class EndlessNode<T> extends IteratorNode<T> {
@@ -27,11 +33,15 @@ function iterateOnce<T>(source: PromiseLike<T>): AsyncIterator<T> {
  *
  * Like any stream it is shared and runs once. It keeps its place through a pause and between calls of `next()`. When
  * the last reader leaves for good, the iterator is returned and the stream ends.
+ *
+ * It takes an observable too. That cannot be made to wait, so up to 65,536 of its values are kept for the readers.
  */
-export function from<T>(source: AsyncIterable<T> | Iterable<T> | PromiseLike<T>): EventStream<T> {
+export function from<T>(source: AsyncIterable<T> | Iterable<T> | PromiseLike<T> | Subscribable<T>): EventStream<T> {
   if (source instanceof Stream) return source;
   if (isSignal(source))
     return new Stream(new EndlessNode(() => (source as AsyncIterable<T>)[Symbol.asyncIterator](), true));
+  const openObservable = findObservable<T>(source);
+  if (openObservable !== undefined) return new Stream(new ObservableNode(openObservable));
   const candidate = source as Partial<AsyncIterable<T> & Iterable<T> & PromiseLike<T>> | undefined;
   if (typeof candidate?.[Symbol.asyncIterator] === 'function') {
     return new Stream(new IteratorNode(() => (source as AsyncIterable<T>)[Symbol.asyncIterator](), true));
@@ -43,5 +53,5 @@ export function from<T>(source: AsyncIterable<T> | Iterable<T> | PromiseLike<T>)
     const iterator = iterateOnce(source as PromiseLike<T>);
     return new Stream(new IteratorNode(() => iterator, true));
   }
-  throw invalidArgument('the source of from()', 'an iterable, an async iterable or a promise', source);
+  throw invalidArgument('the source of from()', 'an iterable, an async iterable, a promise or an observable', source);
 }

@@ -1,18 +1,29 @@
 import { checkCount, checkFunction, invalidArgument } from '../arguments.js';
+import { BUFFER_LIMIT } from '../buffer-limit.js';
 import { currentScope } from '../scope/running.js';
 import type { SubscribeOptions, Subscription, WaitOptions } from '../scope/subscription.js';
+import { checkDelay } from '../scope/time.js';
 import { toSignal } from '../signal/from-stream.js';
 import type { Signal } from '../signal/index.js';
-import type { EventStream, MapAsyncOptions } from './event-stream.js';
+import type { BufferOptions, EventOf, EventStream, JoinControl, JoinEvent, MapAsyncOptions } from './event-stream.js';
+import { BufferOperator } from './operators/buffer.js';
+import { ConcatOperator } from './operators/concat.js';
+import { DebounceOperator } from './operators/debounce.js';
+import { isNewBy } from './operators/distinct.js';
 import { FilterOperator } from './operators/filter.js';
 import { FlatMapOperator } from './operators/flat-map.js';
+import { joinNodes } from './operators/join.js';
 import { MapOperator } from './operators/map.js';
 import { MapAsyncOperator } from './operators/map-async.js';
+import { MergeOperator } from './operators/merge.js';
 import { ReduceOperator } from './operators/reduce.js';
 import { ScanOperator } from './operators/scan.js';
 import { TakeOperator } from './operators/take.js';
+import { TakeUntilOperator } from './operators/take-until.js';
+import { ThrottleOperator } from './operators/throttle.js';
+import { ZipOperator } from './operators/zip.js';
 import { StreamIterator } from './readers/stream-iterator.js';
-import { ArrayWait, LastWait, NextWait } from './readers/stream-wait.js';
+import { ArrayWait, EndWait, LastWait, NextWait } from './readers/stream-wait.js';
 import { Subscriber } from './readers/subscriber.js';
 import type { StreamNode } from './stream-node.js';
 
@@ -71,6 +82,64 @@ export class Stream<T, Node extends StreamNode<T> = StreamNode<T>> implements Ev
     return new Stream(new TakeOperator(this.node, count));
   }
 
+  drop(count: number): EventStream<T> {
+    checkCount("drop's count", count, 0);
+    let seen = 0;
+    return this.filter(() => ++seen > count);
+  }
+
+  takeUntil(stop: EventStream<unknown>): EventStream<T> {
+    return new Stream(new TakeUntilOperator(this.node, nodeOf(stop)));
+  }
+
+  distinct(equals: (a: T, b: T) => boolean = Object.is): EventStream<T> {
+    checkFunction("distinct's argument", equals);
+    return this.filter(isNewBy(equals));
+  }
+
+  buffer(size: number, options: BufferOptions = {}): EventStream<T[]> {
+    if (!Number.isInteger(size) || size < 1 || size > BUFFER_LIMIT) {
+      throw invalidArgument("buffer's size", `a whole number from 1 to ${BUFFER_LIMIT}`, size);
+    }
+    if (typeof options !== 'object' || options === null) {
+      throw invalidArgument("buffer's options", 'an object such as { maxWait: 100 }', options);
+    }
+    if (options.maxWait !== undefined) checkDelay('maxWait', options.maxWait);
+    return new Stream(new BufferOperator(this.node, size, options.maxWait));
+  }
+
+  debounce(quiet: number): EventStream<T> {
+    checkDelay("debounce's argument", quiet);
+    return new Stream(new DebounceOperator(this.node, quiet));
+  }
+
+  throttle(period: number): EventStream<T> {
+    checkDelay("throttle's period", period);
+    return new Stream(new ThrottleOperator(this.node, period));
+  }
+
+  merge<Others extends EventStream<unknown>[]>(...others: Others): EventStream<T | EventOf<Others[number]>> {
+    const sources = [this.node, ...others.map(nodeOf)] as StreamNode<T | EventOf<Others[number]>>[];
+    return new Stream(new MergeOperator('merge', sources));
+  }
+
+  concat<Others extends EventStream<unknown>[]>(...others: Others): EventStream<T | EventOf<Others[number]>> {
+    const sources = [this.node, ...others.map(nodeOf)] as StreamNode<T | EventOf<Others[number]>>[];
+    return new Stream(new ConcatOperator('concat', sources));
+  }
+
+  zip<U>(other: EventStream<U>): EventStream<[T, U]> {
+    return new Stream(new ZipOperator(this.node, nodeOf(other)));
+  }
+
+  join<Right, U = never>(
+    other: EventStream<Right>,
+    handle: (event: JoinEvent<T, Right>, control: JoinControl) => Iterable<U> | undefined,
+  ): EventStream<U> {
+    checkFunction("join's handler", handle);
+    return new Stream(joinNodes(this.node, nodeOf(other), handle));
+  }
+
   mapAsync<U>(
     project: (event: T, request: { readonly signal: AbortSignal }) => U | PromiseLike<U>,
     options: MapAsyncOptions = {},
@@ -94,6 +163,10 @@ export class Stream<T, Node extends StreamNode<T> = StreamNode<T>> implements Ev
 
   last(options?: WaitOptions): Promise<T> {
     return new LastWait(this.node).open(options);
+  }
+
+  ended(options?: WaitOptions): Promise<void> {
+    return new EndWait(this.node).open(options);
   }
 
   toArray(options?: WaitOptions): Promise<T[]> {

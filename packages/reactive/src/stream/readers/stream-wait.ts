@@ -89,3 +89,15 @@ export class ArrayWait<T> extends StreamWait<T, T[]> {
     this.resolve(this.events);
   }
 }
+
+export class EndWait<T> extends StreamWait<T, void> {
+  constructor(source: StreamNode<T>) {
+    super(source, 'ended()');
+  }
+
+  onEvent(): void {}
+
+  override onEnd(): void {
+    this.resolve();
+  }
+}
