@@ -1,6 +1,9 @@
 import type { ScopeNode } from './scope.js';
 import type { Subscription } from './subscription.js';
 
+/** Where the engine lacks the symbol, compiled `using` looks for this registered one. */
+const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? (Symbol.for('Symbol.dispose') as never);
+
 /**
  * The life cycle of everything a scope can own. A subclass says how to take hold of its source and how to let go;
  * `activate` and `deactivate` then alternate, and `release` comes once, last. The state changes before each hook runs,
@@ -64,7 +67,7 @@ export abstract class Owned implements Subscription {
     }
   }
 
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     this.dispose();
   }
 
