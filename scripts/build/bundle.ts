@@ -12,6 +12,7 @@ import {
   specifier,
   WORKER,
 } from './layout.js';
+import { markPure } from './mark-pure.js';
 import { restoreDeclarations } from './restore-declarations.js';
 
 const fromRoot = (path: string): string => relative(ROOT, path).replaceAll('\\', '/');
@@ -51,7 +52,7 @@ export async function bundle(): Promise<Files> {
   const files = outputFiles.map((file): [string, string] => {
     const path = fromRoot(file.path);
     const linked = file.text.replace(/"built:(.+?)"/g, (_, target) => JSON.stringify(specifier(path, target)));
-    return [path, restoreDeclarations(linked)];
+    return [path, markPure(restoreDeclarations(linked))];
   });
   // Chunks first, so that a program that starts during a build never meets an entry whose chunks are missing.
   const entries = new Set([...mirrored.map(outputOf), `dist/${WORKER.out}.js`]);
