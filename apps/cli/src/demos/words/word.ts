@@ -10,7 +10,8 @@ const LEADING_MARKS = /^\p{M}+/u;
 const PLAIN = /^[a-z]*$/;
 
 export function endsInRun(text: string): boolean {
-  return /[\p{L}\p{M}]$/u.test(text.slice(-2));
+  // Not by a pattern that ends in `$`: in Node 26 that misses a letter made of two code units.
+  return RUN_AT_START.test([...text.slice(-2)].at(-1) ?? '');
 }
 
 /** The word that a run stands for, or '' if it has no letter. Lower-casing whole words gets the final sigma right. */
