@@ -4,6 +4,9 @@ import type { RouterHistory } from './history.js';
 import type { Page } from './page.js';
 import type { Routes } from './routes.js';
 
+/** Where the engine lacks the symbol, compiled `using` looks for this registered one. */
+const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? (Symbol.for('Symbol.dispose') as never);
+
 /** The page of a URL that no route matches. */
 export interface NotFound {
   readonly kind: 'notFound';
@@ -116,6 +119,6 @@ export function router<P extends Page, State = never, const Fallback extends P =
       if (steps !== 0) history.go(steps);
     },
     dispose,
-    [Symbol.dispose]: dispose,
+    [DISPOSE]: dispose,
   };
 }
