@@ -1,4 +1,5 @@
 import { invalidArgument } from '../arguments.js';
+import { ListNode } from '../list/list-node.js';
 import type { ScopeNode } from '../scope/scope.js';
 import { currentClock } from '../scope/time.js';
 import { batch } from '../signal/batch.js';
@@ -16,6 +17,8 @@ export function disposeWhenIdle(scope: ScopeNode, instance: unknown, presence: C
   }
   const cells = [presence, instance.cell];
   if (instance instanceof ResourceNode) cells.push(instance.outcomeCell);
+  // Views, deltas and the size observe a list without its array.
+  if (instance instanceof ListNode) cells.push(instance.revisions);
   const clock = currentClock();
   let cancelTimer: (() => void) | undefined;
 

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { list } from '../list/index.js';
 import { scope } from '../scope/scope.js';
 import { computed, effect, signal } from '../signal/index.js';
 import { family, resource } from './index.js';
@@ -94,4 +95,17 @@ test('is bounded, and keeps nothing of a failed create', () => {
   expect([of(1), of(2), of(1)]).toEqual([1, 2, 1]);
   expect(() => of(3)).toThrow('ERR_FAMILY_FULL');
   expect(() => family(() => 1, { autoDispose: true })(1)).toThrow('ERR_INVALID_ARGUMENT');
+});
+
+test('autoDispose spares a list that is observed only through its deltas', async () => {
+  const clock = manualClock();
+  const of = family(() => list(), { autoDispose: true });
+  const log = [];
+  const link = of(1).deltas.subscribe((deltas) => log.push(...deltas));
+  await clock.fire();
+  of(1).push('a');
+  expect(log).toEqual([{ kind: 'insert', index: 0, value: 'a' }]);
+  link.dispose();
+  await clock.fire();
+  expect(of.size).toBe(0);
 });

@@ -113,8 +113,11 @@ export class Loader<T> implements RequestHooks<T> {
 
   private takeNewest(request: LoadRequest<T>, answer: Result<T>): void {
     const wait = Result.guard(() => (answer.ok ? undefined : this.plan.backoff?.(answer.error, request.attempt)));
+    // `when`, and the failed load's cleanups below, are user code: either may restart, reset or end the resource.
+    if (request !== this.newest) return;
     if (!answer.ok && wait.ok && wait.value !== undefined) {
       this.cancel((other) => other === request);
+      if (this.life.isDisposed || this.newest !== undefined || this.cause === 'first') return;
       this.newest = request;
       this.cancelRetry = currentClock().setTimer(() => this.restart('retry'), wait.value);
       this.reopen();

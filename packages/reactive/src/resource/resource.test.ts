@@ -274,3 +274,32 @@ test('a retried stream starts its count again when it delivers', async () => {
 test.each([null, { order: 'x' }, { dependencies: [1] }, { retry: 3 }])('refuses the options %j', (options) => {
   expect(() => resource(async () => 1, options)).toThrow('ERR_INVALID_ARGUMENT');
 });
+
+describe('user code that runs between a failure and its retry', () => {
+  test('may end the scope', async () => {
+    const clock = manualClock();
+    const { load, calls } = manualLoad();
+    const owner = scope();
+    const when = () => {
+      owner.dispose();
+      return true;
+    };
+    const r = owner.run(() => resource(load, { retry: { when } }));
+    r.get();
+    await calls[0].reject(boom);
+    expect([r.get().isLoading, clock.delays()]).toEqual([false, []]);
+    await expect(r.promise).rejects.toMatchObject({ code: 'ERR_DISPOSED' });
+  });
+
+  test('may start a load, whose answer then counts', async () => {
+    const clock = manualClock();
+    let loads = 0;
+    const load = async function* (request) {
+      if (loads++ > 0) return yield 7;
+      request.signal.addEventListener('abort', () => r.refresh());
+      throw boom;
+    };
+    const r = resource(load, { retry: {} });
+    expect([await r.promise, clock.delays()]).toEqual([7, []]);
+  });
+});

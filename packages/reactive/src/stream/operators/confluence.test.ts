@@ -190,3 +190,15 @@ test('a reduce that was given up halfway offers a later reader no result', () =>
   source.end();
   expect(log).toEqual(['end']);
 });
+
+test('join hears the ends of parents that both ended during a pause', async () => {
+  const [a, b] = [emitter(), emitter()];
+  const { log, subscription } = record(a.join(b, tags));
+  a.emit(1);
+  subscription.pause();
+  a.end();
+  b.end();
+  subscription.resume();
+  await settled();
+  expect(log).toEqual(['left 1', 'left end', 'right end', 'end']);
+});

@@ -17,6 +17,11 @@ class TaggedNode<Left, Right> extends Confluence<unknown, JoinEvent<Left, Right>
     this.advance();
   }
 
+  /** The end of a parent is an event here, and is still owed if it came while nobody was listening. */
+  protected override get isExhausted(): boolean {
+    return this.isFinished && !this.isWorking;
+  }
+
   protected onInput(value: unknown, index: number): void {
     this.send({ side: SIDES[index], kind: 'event', value } as JoinEvent<Left, Right>);
   }

@@ -1,3 +1,4 @@
+import { Fault } from '../fault.js';
 import type { StreamNode } from '../stream-node.js';
 import { TimedOperator } from './timed-operator.js';
 
@@ -14,6 +15,12 @@ export class ThrottleOperator<T> extends TimedOperator<T, T> {
     if (this.hasTimer) return;
     this.onTimer();
     this.advance();
+  }
+
+  /** An error must not cut the period short, or a source that often fails would not be throttled at all. */
+  protected override onInputError(error: unknown): void {
+    this.onTimer();
+    this.send(new Fault(error));
   }
 
   protected override onTimer(): void {

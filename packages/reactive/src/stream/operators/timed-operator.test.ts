@@ -115,3 +115,8 @@ test.each([
 ])('refuses %s', (call) => {
   expect(call).toThrow(expect.objectContaining({ code: 'ERR_INVALID_ARGUMENT' }));
 });
+
+test('an error does not end the period of a throttle', () => {
+  expect(play((s) => s.throttle(2), '1!2--|')).toBe('1!--2end');
+  expect(play((s) => s.throttle(2), '12!3--|')).toBe('12!--3end');
+});
