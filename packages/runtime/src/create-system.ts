@@ -1,3 +1,4 @@
+import { channel } from 'node:diagnostics_channel';
 import { SkerryError } from 'skerry/reactive';
 import { checkFunction } from '#reactive';
 import type { System, SystemOptions } from './api/system.js';
@@ -19,6 +20,11 @@ import { registerOwnClasses } from './values.js';
 import { Mesh } from './wire/mesh.js';
 import { workerSettings } from './worker/protocol.js';
 import { WorkerFleet } from './worker/worker-fleet.js';
+
+function print(text: string, isFailure: boolean): void {
+  console.error(text);
+  if (isFailure) channel('skerry:unobserved-failure').publish({ text });
+}
 
 /** Makes a system, for a program that keeps running. Its threads start as isolates are placed on them. */
 export function createSystem(options: SystemOptions = {}): System {
@@ -50,9 +56,10 @@ export function createSystem(options: SystemOptions = {}): System {
   const fleet: WorkerFleet = new WorkerFleet(host, settings, isRelayed, {
     onDeath: (death) => scheduler.onDeath(death),
   });
-  const scheduler: Scheduler = new Scheduler(host, fleet, new Reports(host.directory, (text) => console.error(text)));
+  const scheduler: Scheduler = new Scheduler(host, fleet, new Reports(host.directory, print));
   const system = new SystemHandle(scheduler, () => unwatch());
   const unwatch: () => void = watchForIdle(scheduler, () => void system.shutdown());
+  channel('skerry:system').publish({ system });
   return system as unknown as System;
 }
 

@@ -88,3 +88,27 @@ export function nameTaken(name: string): SkerryError {
     `the name ${quote(name)} is taken; stop that isolate, or use lookup to reach it`,
   );
 }
+
+/** What the receivers of an isolate's sources are told of its ending. */
+export function cutFor(name: string, exit: Exit, isShuttingDown: boolean): SkerryError {
+  if (exit.reason === 'failed') return sourceCut(quote(name), 'failed', exit.error);
+  return sourceCut(quote(name), isShuttingDown ? 'shutdown' : exit.reason === 'killed' ? 'killed' : 'stopped');
+}
+
+export function childFailed(child: string, cause: unknown): SkerryError {
+  const message = `its child ${quote(child)} failed (${messageOf(cause)}) and escalated; mend that, or let the child restart`;
+  return new SkerryError('ERR_CHILD_FAILED', message, { cause });
+}
+
+export const isAddonError = (error: unknown): boolean => codeOf(error) === 'ERR_NATIVE_ADDON';
+
+/** Many native addons load only once in a process, and Node's own error does not say so. Other errors pass. */
+export function explainAddon(cause: unknown): unknown {
+  if (codeOf(cause) !== 'ERR_DLOPEN_FAILED') return cause;
+  const advice = "if it loads only once in a process, use it from isolates with placement: 'main' alone";
+  return new SkerryError(
+    'ERR_NATIVE_ADDON',
+    `a native addon did not load on this thread (${messageOf(cause)}); ${advice}`,
+    { cause },
+  );
+}

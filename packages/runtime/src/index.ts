@@ -1,6 +1,15 @@
 export * from 'skerry/reactive';
 export type { Channel, DeadLetter, Inbox, MailboxOptions, Source } from './api/channel.js';
-export type { Context, Isolate, IsolateDefinition, RefOf, SpawnOptions } from './api/isolate.js';
+export type {
+  Context,
+  Group,
+  GroupOptions,
+  Isolate,
+  IsolateDefinition,
+  RefOf,
+  RestartOptions,
+  SpawnOptions,
+} from './api/isolate.js';
 export type { Exit, Ref } from './api/ref.js';
 export type { System, SystemOptions } from './api/system.js';
 export { createSystem, run } from './create-system.js';

@@ -14,8 +14,11 @@ export const ANSWER_TIMEOUT = 250;
 /** The longest delay that Node's timers take. */
 export const MAX_DURATION = 2 ** 31 - 1;
 
+export const DEFAULT_RESTART = { max: 5, within: 30_000, minDelay: 10, maxDelay: 5000 };
+
 export const MAX_POOL_THREADS = 1024;
-export const MAX_CHANNELS = 2 ** 23;
+/** Slots stay below 2²⁸, which leaves a call's header room for its method. */
+export const MAX_CHANNELS = 2 ** 23 - 64;
 /** Exits other than `completed` that are kept for refs that ask after the fact. */
 export const REMEMBERED_EXITS = 65_536;
 export const REMEMBERED_DEAD_THREADS = 4096;

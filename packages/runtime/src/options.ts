@@ -2,10 +2,13 @@ import type { ResourceLimits } from 'node:worker_threads';
 import type { WaitOptions } from 'skerry/reactive';
 import { checkAbortSignal, invalidArgument } from '#reactive';
 import type { MailboxOptions } from './api/channel.js';
-import type { SpawnOptions } from './api/isolate.js';
+import type { GroupOptions, RestartOptions, SpawnOptions } from './api/isolate.js';
 import type { SystemOptions } from './api/system.js';
 import * as limits from './limits.js';
+import { DROPS_NEWEST, DROPS_OLDEST } from './shared/slot.js';
 import type { SlotSettings } from './shared/table.js';
+import type { Strategy } from './supervision/group.js';
+import type { RestartSettings } from './supervision/restart-policy.js';
 
 /** Options are checked at the call that gave them, where the stack still points at the mistake. */
 
@@ -62,12 +65,16 @@ export function threadsFromEnvironment(): number | undefined {
   return Number(text);
 }
 
+const OVERFLOW = { throw: 0, 'drop-newest': DROPS_NEWEST, 'drop-oldest': DROPS_OLDEST };
+
 export function readMailboxOptions(options: MailboxOptions = {}, more: readonly string[] = []): SlotSettings {
-  checkKeys('the mailbox options', options, ['highWaterMark', 'limit', ...more]);
+  checkKeys('the mailbox options', options, ['highWaterMark', 'limit', 'overflow', ...more]);
+  checkChoice('overflow', options.overflow, Object.keys(OVERFLOW));
   checkWhole('limit', options.limit, 1, limits.MAX_MAILBOX_LIMIT);
   checkWhole('highWaterMark', options.highWaterMark, 1, options.limit ?? limits.MAX_MAILBOX_LIMIT);
   const limit = options.limit ?? Math.max(limits.DEFAULT_MAILBOX_LIMIT, options.highWaterMark ?? 0);
-  return { limit, highWaterMark: options.highWaterMark ?? Math.min(limits.DEFAULT_HIGH_WATER_MARK, limit) };
+  const highWaterMark = options.highWaterMark ?? Math.min(limits.DEFAULT_HIGH_WATER_MARK, limit);
+  return { limit, highWaterMark, overflow: OVERFLOW[options.overflow ?? 'throw'] };
 }
 
 export interface SpawnPlan {
@@ -77,11 +84,39 @@ export interface SpawnPlan {
   /** 0 for none. */
   readonly period: number;
   readonly mailbox: SlotSettings;
+  readonly onFailure: NonNullable<SpawnOptions['onFailure']>;
+  readonly restart: RestartSettings;
   readonly resourceLimits: ResourceLimits | undefined;
 }
 
-const SPAWN_KEYS = ['name', 'placement', 'concurrency', 'period', 'mailbox', 'resourceLimits'];
+const MEMBER_KEYS = ['name', 'placement', 'concurrency', 'period', 'mailbox', 'resourceLimits'];
+const SPAWN_KEYS = [...MEMBER_KEYS, 'onFailure', 'restart'];
 const RESOURCE_KEYS = ['maxOldGenerationSizeMb', 'maxYoungGenerationSizeMb', 'codeRangeSizeMb', 'stackSizeMb'];
+
+function readRestartOptions(options: RestartOptions | undefined): RestartSettings {
+  const defaults = limits.DEFAULT_RESTART;
+  if (options === undefined) return defaults;
+  checkKeys('restart', options, Object.keys(defaults));
+  if (options.max !== Infinity) checkWhole('restart.max', options.max, 0, 1_000_000);
+  for (const key of ['within', 'minDelay', 'maxDelay'] as const) checkDuration(`restart.${key}`, options[key]);
+  const { max = defaults.max, within = defaults.within } = options;
+  const minDelay = options.minDelay ?? Math.min(defaults.minDelay, options.maxDelay ?? Infinity);
+  const maxDelay = options.maxDelay ?? Math.max(defaults.maxDelay, minDelay);
+  if (minDelay === Infinity || minDelay > maxDelay)
+    throw invalidArgument('restart.minDelay', 'finite, and at most maxDelay', minDelay);
+  return { max, within, minDelay, maxDelay };
+}
+
+export function readGroupOptions(options: GroupOptions): { strategy: Strategy; restart: RestartSettings } {
+  checkKeys('the group options', options, ['strategy', 'restart']);
+  checkChoice('strategy', options.strategy ?? null, ['one-for-all', 'rest-for-one']);
+  return { strategy: options.strategy, restart: readRestartOptions(options.restart) };
+}
+
+export function readMemberOptions(options: SpawnOptions | undefined, poolSize: number): SpawnPlan {
+  if (options !== undefined) checkKeys("the options of a group's member", options, MEMBER_KEYS);
+  return readSpawnOptions({ ...options, onFailure: 'restart' }, poolSize);
+}
 
 export function readSpawnOptions(options: SpawnOptions, poolSize: number): SpawnPlan {
   checkKeys('the spawn options', options, SPAWN_KEYS);
@@ -102,8 +137,14 @@ export function readSpawnOptions(options: SpawnOptions, poolSize: number): Spawn
       if (size !== undefined && !(Number.isFinite(size) && size > 0)) throw invalidArgument(key, 'above 0', size);
     }
   }
+  const { onFailure = 'stop' } = options;
+  checkChoice('onFailure', onFailure, ['stop', 'resume', 'restart', 'escalate']);
+  if (options.restart !== undefined && onFailure !== 'restart') {
+    throw invalidArgument('onFailure', '"restart" with the restart option', onFailure);
+  }
+  const restart = readRestartOptions(options.restart);
   const mailbox = readMailboxOptions(options.mailbox);
-  return { name, placement, concurrency, period: period ?? 0, mailbox, resourceLimits };
+  return { name, placement, concurrency, period: period ?? 0, mailbox, onFailure, restart, resourceLimits };
 }
 
 export const DEFAULT_PLAN: SpawnPlan = readSpawnOptions({}, 1);

@@ -33,6 +33,8 @@ export interface MailboxOptions {
   highWaterMark?: number;
   /** How many events may wait at all. Default 4,194,304. */
   limit?: number;
+  /** What happens to an event past the limit. Default `'throw'`; a dropped event is a dead letter. */
+  overflow?: 'throw' | 'drop-newest' | 'drop-oldest';
 }
 
 /** An event that was sent and will never be handled. */

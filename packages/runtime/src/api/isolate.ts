@@ -3,6 +3,30 @@ import type { EventStream, WaitOptions } from 'skerry/reactive';
 import type { Inbox, MailboxOptions } from './channel.js';
 import type { Exit, Ref } from './ref.js';
 
+export interface RestartOptions {
+  /** How many restarts `within` a period are allowed. Default 5, within 30,000. */
+  max?: number;
+  within?: number;
+  /** The wait before the first of them, which doubles up to `maxDelay`. Default 10, up to 5,000. */
+  minDelay?: number;
+  maxDelay?: number;
+}
+
+export interface GroupOptions {
+  /** When a member fails, restart every member, or that one and those spawned after it. */
+  strategy: 'one-for-all' | 'rest-for-one';
+  /** One budget for all members. */
+  restart?: RestartOptions;
+}
+
+/** Isolates that restart together. */
+export interface Group {
+  spawn<Event, Args, Api>(
+    definition: IsolateDefinition<Event, Args, Api>,
+    ...rest: ArgsThen<NoInfer<Args>, Omit<SpawnOptions, 'onFailure' | 'restart'>>
+  ): Ref<Event, Api>;
+}
+
 export interface SpawnOptions {
   /** Unique in the system while the isolate lives; `lookup` finds it. */
   name?: string;
@@ -13,6 +37,9 @@ export interface SpawnOptions {
   /** Handles its mailbox once a period, not on arrival. */
   period?: number;
   mailbox?: MailboxOptions;
+  /** Default `'stop'`. */
+  onFailure?: 'stop' | 'resume' | 'restart' | 'escalate';
+  restart?: RestartOptions;
   /** For a dedicated thread. */
   resourceLimits?: ResourceLimits;
 }
@@ -28,6 +55,7 @@ export interface Context {
     definition: IsolateDefinition<Event, Args, Api>,
     ...rest: ArgsThen<NoInfer<Args>, SpawnOptions>
   ): Ref<Event, Api>;
+  group(options: GroupOptions): Group;
   /** Rejects if the name is taken by another definition; waits for the name up to `timeout` (default 0). */
   lookup<Event, Args, Api>(
     definition: IsolateDefinition<Event, Args, Api>,
@@ -49,6 +77,8 @@ export interface Isolate<Event = never> extends Context, Inbox<Event> {
   /** Queues an event for itself, even after the seal. */
   later(event: Event): void;
   readonly lifecycle: EventStream<'started' | 'idle' | 'stopping'>;
+  /** The errors that it survived under `onFailure: 'resume'`. */
+  readonly failures: EventStream<unknown>;
   /** The call being handled. Read it before the method's first `await`. */
   readonly currentCall: { readonly signal: AbortSignal };
   /** Runs when the isolate ends, unless it is killed. Hooks run one at a time, the last added first. */

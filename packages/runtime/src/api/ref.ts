@@ -12,7 +12,7 @@ export type Calls<Api, Methods = Only<Api, (...args: never[]) => unknown>> = {
     : never;
 };
 
-/** A handle to an isolate. It can be sent to any isolate. */
+/** A handle to an isolate. It can be sent to any isolate, and stays valid across restarts. */
 export interface Ref<in Event = never, out Api = unknown> {
   readonly name: string;
   readonly channel: Channel<Event>;

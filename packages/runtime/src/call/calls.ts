@@ -20,6 +20,9 @@ const ID_MASK = 2 ** 30 - 1;
 /** One call in this many looks at how far behind its receiver's thread is. */
 const BACKLOG_CHECK_MASK = 63;
 
+/** Of an isolate that was placed on a thread just as that died. */
+const DIED: Exit = { reason: 'failed', error: 'its thread died' };
+
 const resolveCall = (call: Pending): void => call.resolve(call.result);
 const rejectCall = (call: Pending): void => rejectWithCallerStack(call.resolve, call.result, call.owner.name);
 
@@ -53,7 +56,8 @@ export class Calls {
       options?.signal?.throwIfAborted();
       if (target.exit !== undefined) throw isolateExited(channel.name, target.exit, `${call.what} was refused`);
       if (owner.standing === 'ended' || barring(channel, owner, FLAGS & ~STOPPING)) throw this.refusal(call, target);
-      if (to < 0 || host.deadThreads.has(to)) this.rejectOnExit(call, target);
+      if (to < 0) this.rejectOnExit(call, target);
+      else if (host.deadThreads.has(to)) throw isolateExited(channel.name, DIED, `${call.what} was refused`);
       else {
         this.send(call, target, args);
         this.track(call, options?.timeout, options?.signal);
@@ -94,8 +98,13 @@ export class Calls {
     }
   }
 
-  onThreadDeath(thread: number): void {
-    for (const call of this.pending.all()) if (call.to === thread) this.gone(call.id, undefined);
+  onThreadDeath(thread: number, error: unknown): void {
+    for (const { id, to, target } of this.pending.all()) {
+      if (to !== thread || target === undefined) continue;
+      // One that lives on, to be restarted, has no exit to wait for.
+      const livesOn = this.host.table.isLive(target.channel.slot, target.channel.generation);
+      this.gone(id, livesOn ? { reason: 'failed', error } : undefined);
+    }
   }
 
   rejectAll(error: unknown): number {

@@ -1,15 +1,14 @@
 import { checkAbortSignal, invalidArgument, isSignal, isStream } from '#reactive';
 import { checkKeys } from '../options.js';
-import { MOVING, SOURCES } from '../shared/slot.js';
 import { currentOwner, type Owner } from '../thread/owner.js';
-import { Kind } from '../wire/frame.js';
 import type { Attachment, Route } from './attachment.js';
 import type { ChannelHandle, Projection } from './channel.js';
 import { reasonFor } from './dead-letters.js';
+import { OpenSource } from './open-source.js';
 import { Outflow } from './outflow.js';
 import { AsyncIterableAttachment, IterableAttachment, PromiseAttachment } from './pulled-attachment.js';
 import { ReactiveAttachment } from './reactive-attachment.js';
-import { pass } from './send.js';
+import { QUIET } from './sources.js';
 
 type Maker = new (route: Route, source: never) => Attachment;
 
@@ -22,14 +21,6 @@ function makerFor(source: unknown): Maker {
   }
   if (typeof source === 'string') return IterableAttachment;
   throw invalidArgument('a source', 'a stream, signal, iterable or promise (use send() for one event)', source);
-}
-
-/** Counts a source through the gate and tells the host. `holder` is the thread that will end it. Returns what barred it. */
-export function openSource(channel: ChannelHandle, owner: Owner, to: number, holder: number): number {
-  const wire = channel.host.wireTo(to);
-  const barred = pass(channel, owner, SOURCES, 0, to, wire);
-  if (barred === 0) wire.signal(Kind.Open, channel.slot, channel.generation, holder);
-  return barred;
 }
 
 function isAttached(channel: ChannelHandle, owner: Owner, project: Projection | undefined, source: unknown): boolean {
@@ -55,12 +46,7 @@ export function attach(
     return;
   }
 
-  let barred: number;
-  do {
-    const to = host.table.hostOf(channel.slot, channel.generation);
-    barred = openSource(channel, owner, to < 0 ? host.id : to, host.id);
-    // The scheduler gives a channel its new host in a few instructions.
-  } while (barred === MOVING);
-  if (barred !== 0) host.deadLetters.count(channel, reasonFor(barred), 1);
-  else new Made({ channel, owner, project, signal, outflow: Outflow.of(channel) }, source as never).begin();
+  const opened = OpenSource.open(channel, owner, owner.isKept(channel) ? QUIET : 0);
+  if (typeof opened === 'number') host.deadLetters.count(channel, reasonFor(opened), 1);
+  else new Made({ channel, owner, project, signal, opened, outflow: Outflow.of(channel) }, source as never).begin();
 }

@@ -1,8 +1,8 @@
 import { quote, sourceCut } from '../errors.js';
 import { MOVING, SEALED } from '../shared/slot.js';
 import type { Owner } from '../thread/owner.js';
-import { Kind } from '../wire/frame.js';
 import type { ChannelHandle, Projection } from './channel.js';
+import type { OpenSource } from './open-source.js';
 import type { Outflow, Sender } from './outflow.js';
 import { barring, HAS_ROOM, offer } from './send.js';
 
@@ -11,12 +11,15 @@ export interface Route {
   readonly owner: Owner;
   readonly project: Projection | undefined;
   readonly signal: AbortSignal | undefined;
+  readonly opened: OpenSource;
   readonly outflow: Outflow;
 }
 
 /** A source on its way into a channel, whose host has been told of it and waits for exactly one `End`. */
 export abstract class Attachment implements Sender {
-  protected state: 'flowing' | 'waiting' | 'over' = 'flowing';
+  readonly opened: OpenSource;
+  /** `doomed`: its isolate is failing, and will cut it. */
+  protected state: 'flowing' | 'waiting' | 'doomed' | 'over' = 'flowing';
   protected readonly channel: ChannelHandle;
   protected readonly owner: Owner;
   protected readonly outflow: Outflow;
@@ -25,7 +28,8 @@ export abstract class Attachment implements Sender {
   /** While `attach` is still running, the sender's errors are collected here, to be thrown from it. */
   private earlyErrors: unknown[] | undefined = [];
 
-  constructor({ channel, owner, project, signal, outflow }: Route) {
+  constructor({ channel, owner, project, signal, opened, outflow }: Route) {
+    this.opened = opened;
     this.channel = channel;
     this.owner = owner;
     this.project = project;
@@ -71,6 +75,7 @@ export abstract class Attachment implements Sender {
   }
 
   review(): void {
+    if (this.state === 'doomed') return;
     const barred = barring(this.channel, this.owner, SEALED | MOVING);
     if (barred !== 0) this.cut(sourceCut(quote(this.owner.name), 'refused'));
     else if (this.state !== 'waiting') return;
@@ -85,11 +90,21 @@ export abstract class Attachment implements Sender {
     return false;
   }
 
+  onThreadDeath(): void {
+    this.opened.reopenIfMoved();
+  }
+
   end(): void {
+    if (this.state !== 'doomed') this.cut(undefined);
+  }
+
+  /** Ends it, with an error for the receiver if there is one. */
+  cut(error: unknown): void {
     if (this.state === 'over') return;
+    if (error !== undefined) this.opened.fault(error);
     this.state = 'over';
-    const { channel, owner } = this;
-    channel.host.signalHost(Kind.End, channel.slot, channel.generation, channel.host.id);
+    const { owner } = this;
+    this.opened.end();
     this.outflow.remove(this);
     this.forgetSignal?.();
     owner.attachments?.delete(this);
@@ -103,15 +118,9 @@ export abstract class Attachment implements Sender {
     owner.wake();
   }
 
-  /** Ends it with an error for the receiver. */
-  cut(error: unknown): void {
-    this.emitError(error);
-    this.end();
-  }
-
   /** Sends one event. Afterwards `state` tells whether there is room for another. */
   protected emit(value: unknown): void {
-    if (this.state === 'over') return;
+    if (this.state === 'over' || this.state === 'doomed') return;
     const { project } = this;
     let outcome: number;
     try {
@@ -130,15 +139,22 @@ export abstract class Attachment implements Sender {
   }
 
   protected emitError(error: unknown): void {
-    const { host, slot, generation } = this.channel;
-    const to = host.table.hostOf(slot, generation);
-    if (this.state !== 'over' && to >= 0) host.post(to, Kind.Fault, slot, generation, 0, host.sendable(error));
+    if (this.state !== 'over') this.opened.fault(error);
+  }
+
+  /** The source itself has thrown, perhaps `undefined`. */
+  protected failSource(error: unknown): void {
+    this.emitError(error);
+    this.cut(undefined);
   }
 
   /** The fault is the sender's, not the source's: a projection threw, or an event could not be sent. */
   protected failSender(error: unknown): void {
-    this.cut(sourceCut(quote(this.owner.name), 'failed', error));
-    if (this.earlyErrors) this.earlyErrors.push(error);
-    else this.owner.fail(error);
+    const { owner, earlyErrors } = this;
+    if (earlyErrors) earlyErrors.push(error);
+    else owner.fail(error);
+    if (this.state === 'over') return;
+    if (!earlyErrors && owner.isFailing) this.state = 'doomed';
+    else if (earlyErrors || !owner.resumes) this.cut(sourceCut(quote(owner.name), 'failed', error));
   }
 }

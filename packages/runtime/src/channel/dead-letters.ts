@@ -12,6 +12,8 @@ export const REASONS = {
   exited: 'the receiver had ended',
   stopping: 'the receiver was stopping',
   'no-reader': 'nothing was reading its events any more',
+  overflow: 'its mailbox was full',
+  unreadable: 'it could not be rebuilt on arrival',
   failed: 'the receiver failed',
   killed: 'the receiver was killed',
   'sender-ended': 'the isolate that sent it had ended',

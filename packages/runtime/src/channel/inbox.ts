@@ -162,10 +162,11 @@ export function openInbox<T>(owner: Owner, options: (MailboxOptions & { daemon?:
   if (typeof isDaemon !== 'boolean') throw invalidArgument('daemon', 'true or false', isDaemon);
   owner.checkLive('open an inbox');
   const { host } = owner;
-  const slot = host.table.allocate(host.id, settings, IS_INBOX, 0, 0);
+  const serial = host.directory.nextSerial();
+  const slot = host.table.allocate(host.id, settings, IS_INBOX, owner.channel, 0, serial);
   const inbox = new InboxReader(owner, slot, isDaemon);
   const { mailbox } = inbox;
-  mailbox.name = `${owner.name}/inbox#${host.directory.nextSerial()}`;
+  mailbox.name = `${owner.name}/inbox#${serial}`;
   owner.inboxes ??= new Set();
   owner.inboxes.add(inbox);
   const channel = new ChannelHandle(host, slot, mailbox.generation, mailbox.name);

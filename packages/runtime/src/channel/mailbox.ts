@@ -25,6 +25,8 @@ class Parcel {
   ) {}
 }
 const FAULT = -1;
+/** A small integer, unlike `Infinity`. */
+const NEVER = 2 ** 30 - 1;
 
 /** The receiving end of a channel: its queue, and the host's side of the counts in slot.ts. */
 export class Mailbox {
@@ -46,6 +48,8 @@ export class Mailbox {
   /** The frames that have come, in the units of their gates. */
   private eventsIn: number;
   private sourcesIn: number;
+  /** The length of the queue at which an event makes room for another. */
+  private readonly dropsAt: number;
 
   constructor(
     readonly host: Host,
@@ -55,6 +59,8 @@ export class Mailbox {
   ) {
     this.eventsIn = host.table.words[slot + S.TAKEN];
     this.sourcesIn = host.table.words[slot + S.FIRST_SOURCE];
+    const { words } = host.table;
+    this.dropsAt = words[slot + S.STATUS] & S.DROPS_OLDEST ? words[slot + S.LIMIT] : NEVER;
     host.mailboxes.set(slot, this);
   }
 
@@ -77,7 +83,7 @@ export class Mailbox {
 
   /** Sealed, with every source ended and every event taken. */
   get isExhausted(): boolean {
-    return this.isSealed && this.isEmpty && this.sources?.isEmpty !== false && this.hasAllFrames;
+    return this.isExhaustedBut(0);
   }
 
   get isSettled(): boolean {
@@ -92,9 +98,22 @@ export class Mailbox {
     return this.host.table.countOf(this.slot, S.SOURCES) === this.sourcesIn && this.hasAllEvents;
   }
 
+  /** Exhausted, but for this many sources of its own thread. */
+  isExhaustedBut(sources: number): boolean {
+    if (!this.isSealed || !this.isEmpty || !(this.sources?.areOnly(sources) ?? sources === 0)) return false;
+    return this.hasAllFrames && !(this.host.table.words[this.slot + S.STATUS] & S.IS_RECOUNTING);
+  }
+
   push(event: unknown, weight: number): void {
     this.eventsIn = (this.eventsIn + S.ONE) | 0;
+    if (((this.queued - this.taken) | 0) >= this.dropsAt) this.dropOldest();
     this.enqueue(weight === 0 ? event : new Parcel(event, weight));
+  }
+
+  pushUnreadable(weight: number, error: unknown): void {
+    this.host.table.words[this.slot + S.WEIGHT_OUT] += weight;
+    this.pushFault(error);
+    this.skipEvent('unreadable');
   }
 
   pushFault(error: unknown): void {
@@ -127,18 +146,29 @@ export class Mailbox {
     this.finish();
   }
 
-  openSource(opener: number, holder: number): void {
+  /** The handlers that are still running have had their events, and will not be heard from. */
+  forgetHandlers(): void {
+    const { words } = this.host.table;
+    words[this.slot + S.DONE] = words[this.slot + S.TAKEN];
+  }
+
+  openSource(opener: number, holder: number, isQuiet: boolean): void {
+    if (!this.host.deadThreads.has(holder)) this.countSource(opener, holder, isQuiet, 1);
+    else if (!isQuiet) this.pushFault(sourceCut('an isolate', 'failed', 'its thread died'));
     this.sourcesIn = (this.sourcesIn + S.ONE) | 0;
-    if (this.host.deadThreads.has(holder)) this.pushFault(sourceCut('an isolate', 'failed', 'its thread died'));
-    else this.countSource(opener, holder, 1);
     // It passed the gate just before a flag was raised, and missed the nudge.
     if (this.host.table.flagsOf(this.slot, this.generation) & ~S.SEALED) this.nudge(holder);
     this.changed();
   }
 
-  endSource(opener: number, holder: number): void {
-    if (!this.host.deadThreads.has(opener)) this.countSource(opener, holder, -1);
+  endSource(opener: number, holder: number, isQuiet: boolean): void {
+    if (!this.host.deadThreads.has(opener)) this.countSource(opener, holder, isQuiet, -1);
     if (this.isSealed) this.changed();
+  }
+
+  onRecounted(): void {
+    Atomics.and(this.host.table.words, this.slot + S.STATUS, ~S.IS_RECOUNTING);
+    this.review();
   }
 
   cutSourcesOn(thread: number, cut: () => unknown): void {
@@ -151,16 +181,12 @@ export class Mailbox {
 
   /** A thread died after counting a frame at this gate, and before writing it. */
   writeOff(gate: number): void {
-    if (gate === S.SOURCES) {
-      this.sourcesIn = (this.sourcesIn + S.ONE) | 0;
+    if (gate === S.EVENTS) this.skipEvent('thread-died');
+    else {
       this.pushFault(sourceCut('an isolate', 'failed', 'its thread died'));
-      return;
+      this.sourcesIn = (this.sourcesIn + S.ONE) | 0;
+      this.changed();
     }
-    this.eventsIn = (this.eventsIn + S.ONE) | 0;
-    this.host.table.words[this.slot + S.TAKEN] += S.ONE;
-    this.host.table.words[this.slot + S.DONE] += S.ONE;
-    this.host.deadLetters.count(this, 'thread-died', 1);
-    this.offerRoom(false);
   }
 
   /** Looks at the shared flags again. */
@@ -190,7 +216,7 @@ export class Mailbox {
   /** Raises a flag that turns senders away, and tells those that are attached or waiting. */
   bar(flag: number): void {
     this.host.table.raise(this.slot, this.generation, flag);
-    if (this.sources?.isEmpty === false) for (const thread of this.sources.holders()) this.nudge(thread);
+    if (this.sources?.areOnly(0) === false) for (const thread of this.sources.holders()) this.nudge(thread);
     this.nudgeWaiting();
   }
 
@@ -218,10 +244,25 @@ export class Mailbox {
     this.bar(S.CLOSED);
     this.closedFor = reason;
     this.sources = undefined;
-    // Handlers that are still running have had their events.
-    const { words } = this.host.table;
-    words[this.slot + S.DONE] = words[this.slot + S.TAKEN];
+    this.forgetHandlers();
     this.discardQueue(reason);
+  }
+
+  /** Accounts for an event that was counted and will never be queued. */
+  private skipEvent(reason: Reason): void {
+    this.eventsIn = (this.eventsIn + S.ONE) | 0;
+    this.host.table.words[this.slot + S.TAKEN] += S.ONE;
+    this.host.table.words[this.slot + S.DONE] += S.ONE;
+    this.host.deadLetters.count(this, reason, 1);
+    this.offerRoom(false);
+    this.changed();
+  }
+
+  /** A source's error is never dropped, or what is left would look whole: it goes to the back. */
+  private dropOldest(): void {
+    const entry = this.take();
+    if (this.tookFault) this.pushFault(entry);
+    else this.fail(entry, 'overflow');
   }
 
   private enqueue(entry: unknown): void {
@@ -249,10 +290,10 @@ export class Mailbox {
     else if (this.host.mailboxes.get(this.slot) === this && this.hasAllFrames) this.reader.onSettled();
   }
 
-  private countSource(opener: number, holder: number, change: 1 | -1): void {
+  private countSource(opener: number, holder: number, isQuiet: boolean, change: 1 | -1): void {
     if (this.closedFor !== undefined) return;
     this.sources ??= new Sources(this.host.id);
-    this.sources.add(opener, holder, change);
+    this.sources.add(opener, holder, isQuiet, change);
   }
 
   private deafenIfFull(): void {

@@ -7,6 +7,7 @@ import type { ChannelHandle } from './channel.js';
 export interface Sender {
   /** The channel may have room, or take no more. If it is still full, wait again. */
   review(): void;
+  onThreadDeath?(): void;
   /** Returns whether there was a promise to reject. */
   rejectWait(error: unknown): boolean;
 }
@@ -70,6 +71,12 @@ export class Outflow {
     const affected = this.flagsSeen & (CLOSED | DEAF | STOPPING) ? this.senders : this.waiting;
     this.waiting = undefined;
     for (const sender of [...(affected ?? [])]) if (this.senders.has(sender)) sender.review();
+  }
+
+  /** The channel's host may be the one that died. */
+  onThreadDeath(): void {
+    for (const sender of this.senders) sender.onThreadDeath?.();
+    this.nudge();
   }
 
   rejectWaits(error: unknown): number {

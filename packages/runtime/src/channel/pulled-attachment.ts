@@ -64,7 +64,7 @@ export class IterableAttachment extends FiniteAttachment<Iterable<unknown>> impl
   override drain(): void {
     if (!this.isCollection) super.drain();
     else {
-      while (this.state !== 'over' && !this.isPulling) {
+      while ((this.state === 'flowing' || this.state === 'waiting') && !this.isPulling) {
         this.state = 'flowing';
         this.pull(Infinity, undefined);
       }
@@ -90,7 +90,7 @@ export class IterableAttachment extends FiniteAttachment<Iterable<unknown>> impl
         this.isPulling = true;
         next = this.iterator.next();
         this.isPulling = false;
-        if (this.state !== 'flowing') this.release();
+        if ((this.state as string) === 'over') this.release();
         if (next.done) {
           this.iterator = undefined;
           this.end();
@@ -99,7 +99,7 @@ export class IterableAttachment extends FiniteAttachment<Iterable<unknown>> impl
       } catch (error) {
         this.isPulling = false;
         this.iterator = undefined;
-        this.cut(error);
+        this.failSource(error);
         return;
       }
       this.emit(next.value);
@@ -137,7 +137,7 @@ export class AsyncIterableAttachment extends FiniteAttachment<AsyncIterable<unkn
   private async pull(iterator: AsyncIterator<unknown>): Promise<void> {
     const { pump } = this.channel.host;
     try {
-      while (this.state !== 'over' && !this.isSuspended) {
+      while (this.state !== 'over' && this.state !== 'doomed' && !this.isSuspended) {
         if (this.state === 'waiting') await new Promise<void>((resolve) => (this.resume = resolve));
         // A generator that never waits for anything would keep timers from running.
         else if (pump.shouldYield()) await new Promise<void>((resolve) => pump.soon(resolve));
@@ -150,7 +150,7 @@ export class AsyncIterableAttachment extends FiniteAttachment<AsyncIterable<unkn
       }
     } catch (error) {
       this.iterator = undefined;
-      this.cut(error);
+      this.failSource(error);
     }
   }
 }
@@ -162,7 +162,7 @@ export class PromiseAttachment extends FiniteAttachment<PromiseLike<unknown>> {
         this.emit(value);
         this.end();
       },
-      (error) => this.cut(error),
+      (error) => this.failSource(error),
     );
   }
 }

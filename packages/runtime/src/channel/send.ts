@@ -1,5 +1,5 @@
 import { explainSend, mailboxFull, quote } from '../errors.js';
-import { HIGH_WATER_BYTES, MAILBOX_LIMIT_BYTES } from '../limits.js';
+import { DEFAULT_MAILBOX_LIMIT, HIGH_WATER_BYTES, MAILBOX_LIMIT_BYTES } from '../limits.js';
 import * as S from '../shared/slot.js';
 import type { Owner } from '../thread/owner.js';
 import { Kind } from '../wire/frame.js';
@@ -7,7 +7,7 @@ import type { Wire } from '../wire/network.js';
 import type { ChannelHandle } from './channel.js';
 import { reasonFor } from './dead-letters.js';
 
-/** What `offer` returns for an event that was accepted. For one that was not, it returns the flags that barred it. */
+/** What `offer` returns unless a flag barred the event; then it returns the flags. */
 export const HAS_ROOM = 0;
 export const IS_FULL = -1;
 
@@ -55,6 +55,7 @@ export function offer(channel: ChannelHandle, owner: Owner, event: unknown, excu
   const to = words[slot + S.HOST];
   if ((gate & S.FLAGS & ~excused) !== 0 || words[slot + S.GENERATION] !== generation) {
     const barred = barring(channel, owner, excused);
+    if (barred === S.MOVING) return offerOnceMoved(channel, owner, event, excused);
     if (barred !== 0) return refuse(channel, event, barred);
   }
 
@@ -63,7 +64,8 @@ export function offer(channel: ChannelHandle, owner: Owner, event: unknown, excu
   if (waiting + 1 >= highWater || waiting < 0) {
     channel.takenSeen = words[slot + S.TAKEN];
     waiting = ((gate & ~S.FLAGS) - channel.takenSeen) >> S.COUNT_SHIFT;
-    if (waiting >= words[slot + S.LIMIT]) throw mailboxFull(channel.name, `${waiting} events`);
+    if (waiting >= words[slot + S.LIMIT] && isRefused(channel, waiting))
+      return overflow(channel, event, `${waiting} events`);
   }
 
   const wire = host.wireTo(to);
@@ -75,12 +77,12 @@ export function offer(channel: ChannelHandle, owner: Owner, event: unknown, excu
   }
   if (weight !== 0 && waiting > 0 && host.table.weight(slot) >= LIMIT_WEIGHT) {
     wire.discard();
-    throw mailboxFull(channel.name, 'about 1 GiB');
+    return overflow(channel, event, 'about 1 GiB');
   }
   const barred = pass(channel, owner, S.EVENTS, excused, to, wire);
   if (barred !== 0) {
     wire.discard();
-    return refuse(channel, event, barred);
+    return barred === S.MOVING ? offerOnceMoved(channel, owner, event, excused) : refuse(channel, event, barred);
   }
   wire.commit(Kind.Event, slot, generation, weight);
 
@@ -90,6 +92,25 @@ export function offer(channel: ChannelHandle, owner: Owner, event: unknown, excu
   if (words[slot + S.WEIGHT_IN] === channel.weightSeen) return HAS_ROOM;
   channel.weightSeen = words[slot + S.WEIGHT_OUT];
   return ((words[slot + S.WEIGHT_IN] - channel.weightSeen) | 0) >= HIGH_WATER_WEIGHT ? IS_FULL : HAS_ROOM;
+}
+
+/** Its thread has died. The scheduler needs a few instructions to settle it, and runs no other code meanwhile. */
+function offerOnceMoved(channel: ChannelHandle, owner: Owner, event: unknown, excused: number): number {
+  while (channel.flags & S.MOVING);
+  return offer(channel, owner, event, excused);
+}
+
+/** Only the host can drop the oldest event. If it is too far behind to do so, the newest must go after all. */
+function isRefused({ host, slot }: ChannelHandle, waiting: number): boolean {
+  const { words } = host.table;
+  return !(words[slot + S.STATUS] & S.DROPS_OLDEST) || waiting >= words[slot + S.LIMIT] + DEFAULT_MAILBOX_LIMIT;
+}
+
+function overflow(channel: ChannelHandle, event: unknown, held: string): number {
+  const { host, slot } = channel;
+  if (!(host.table.words[slot + S.STATUS] & (S.DROPS_NEWEST | S.DROPS_OLDEST))) throw mailboxFull(channel.name, held);
+  host.deadLetters.report(channel, 'overflow', event);
+  return IS_FULL;
 }
 
 function refuse(channel: ChannelHandle, event: unknown, barred: number): number {

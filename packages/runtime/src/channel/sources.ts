@@ -1,5 +1,14 @@
+/**
+ * Marks a source of an isolate that will be restarted if its thread dies. Its parent keeps the channel open
+ * meanwhile, so the loss of this source is no error.
+ */
+export const QUIET = 1 << 30;
+
 /** Thread ids stay far below this, so a pair of them fits one number. */
 const PAIR = 2 ** 24;
+
+const holderIn = (key: number): number => Math.floor(key / 2) % PAIR;
+const openerIn = (key: number): number => Math.floor(key / 2 / PAIR);
 
 /**
  * The open sources of one mailbox, by the thread that opened each and the thread that will end it. The two differ
@@ -12,17 +21,18 @@ export class Sources {
 
   constructor(private readonly thread: number) {}
 
-  get isEmpty(): boolean {
-    return this.local === 0 && !this.remote?.size;
+  /** Are there just `count`, all of this thread? */
+  areOnly(count: number): boolean {
+    return this.local === count && !this.remote?.size;
   }
 
-  add(opener: number, holder: number, change: 1 | -1): void {
+  add(opener: number, holder: number, isQuiet: boolean, change: 1 | -1): void {
     if (opener === this.thread && holder === this.thread) {
       this.local += change;
       return;
     }
     this.remote ??= new Map();
-    const key = opener * PAIR + holder;
+    const key = (opener * PAIR + holder) * 2 + Number(isQuiet);
     const count = (this.remote.get(key) ?? 0) + change;
     if (count === 0) this.remote.delete(key);
     else this.remote.set(key, count);
@@ -31,18 +41,18 @@ export class Sources {
   /** The threads that hold a source. */
   holders(): Set<number> {
     const threads = new Set<number>(this.local > 0 ? [this.thread] : []);
-    for (const key of this.remote?.keys() ?? []) threads.add(key % PAIR);
+    for (const key of this.remote?.keys() ?? []) threads.add(holderIn(key));
     return threads;
   }
 
-  /** Forgets the sources that depend on a thread. Returns whether any was open. */
+  /** Forgets the sources that depend on a thread. Returns whether that cuts any short. */
   dropThread(thread: number): boolean {
-    let wasOpen = false;
+    let isCut = false;
     for (const [key, count] of this.remote ?? []) {
-      if (key % PAIR !== thread && Math.floor(key / PAIR) !== thread) continue;
-      wasOpen ||= count > 0;
+      if (holderIn(key) !== thread && openerIn(key) !== thread) continue;
+      isCut ||= count > 0 && key % 2 === 0;
       this.remote?.delete(key);
     }
-    return wasOpen;
+    return isCut;
   }
 }

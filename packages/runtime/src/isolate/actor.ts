@@ -1,8 +1,10 @@
 import type { AsyncResource } from 'node:async_hooks';
 import { type Scope, SkerryError } from 'skerry/reactive';
 import { createRootScope } from '#reactive';
+import type { Exit } from '../api/ref.js';
 import type { ChannelHandle } from '../channel/channel.js';
 import type { Reason } from '../channel/dead-letters.js';
+import type { OpenSource } from '../channel/open-source.js';
 import { codeOf, quote } from '../errors.js';
 import { STOPPING } from '../shared/slot.js';
 import { createContext, Owner } from '../thread/owner.js';
@@ -12,11 +14,16 @@ import type { Cell } from './cell.js';
 /** What code that outlives its isolate meets as a matter of course. */
 const ECHOES = new Set(['ABORT_ERR', 'ERR_DISPOSED', 'ERR_ISOLATE_EXITED', 'ERR_CHANNEL_CLOSED', 'ERR_SOURCE_CUT']);
 
+/** The error that a source ends with, if any. */
+export type Cut = (source: OpenSource) => unknown;
+
 const RELEASED = new OwnedTimers();
 RELEASED.release();
 
 /** An owner that runs an isolate's code, with an async context and a scope of its own. */
 export abstract class Actor extends Owner {
+  /** How its run ended. */
+  exit: Exit | undefined = undefined;
   private context: AsyncResource | undefined = undefined;
   private ownTimers: OwnedTimers | undefined = undefined;
   private ownScope: Scope | undefined = undefined;
@@ -86,17 +93,16 @@ export abstract class Actor extends Owner {
   }
 
   /** From now on what it sends is a dead letter. Ends its attachments with `cut`, its inboxes and its scope. */
-  expire(cut: () => unknown, reason: Reason): void {
+  expire(cut: Cut, reason: Reason): void {
     this.standing = 'ended';
-    for (const attachment of this.attachments ?? []) attachment.cut(cut());
+    for (const attachment of this.attachments ?? []) attachment.cut(cut(attachment.opened));
     for (const inbox of this.inboxes ?? []) inbox.close(reason);
     const scope = this.ownScope;
     if (scope !== undefined) this.guard(() => scope.dispose());
   }
 
   private isEcho(error: unknown): boolean {
-    const { exit } = this.cell;
-    if (exit?.reason === 'failed' && exit.error === error) return true;
+    if (this.exit?.reason === 'failed' && this.exit.error === error) return true;
     return ECHOES.has(codeOf(error) as string) || (error instanceof Error && error.name === 'AbortError');
   }
 }

@@ -4,54 +4,52 @@ import { CallQueue, type IncomingCall } from '../call/incoming.js';
 import { ChannelHandle } from '../channel/channel.js';
 import type { Reason } from '../channel/dead-letters.js';
 import { Mailbox, type Reader } from '../channel/mailbox.js';
+import type { OpenSource } from '../channel/open-source.js';
 import { mailboxFull, nameTaken } from '../errors.js';
-import { MAILBOX_LIMIT_BYTES } from '../limits.js';
+import { DEFAULT_STOP_TIMEOUT, MAILBOX_LIMIT_BYTES } from '../limits.js';
 import { MAIN } from '../shared/directory.js';
 import * as S from '../shared/slot.js';
-import type { Timer } from '../thread/clock.js';
 import type { Host } from '../thread/host.js';
 import type { Runnable } from '../thread/pump.js';
 import { catchStrayErrors } from '../thread/stray-errors.js';
 import { noteTimers } from '../thread/timers.js';
-import { type Birth, type IsolateSettings, Kind, type Obituary } from '../wire/frame.js';
+import { type Birth, type Downfall, type IsolateSettings, Kind } from '../wire/frame.js';
 import type { Definition } from './definition.js';
 import { proceed } from './ending.js';
 import { Life } from './life.js';
 import { Metronome } from './metronome.js';
-import { drainOf } from './stopping.js';
+import { announceExit, sendableExit, type Watcher } from './mourners.js';
+import { Orders } from './orders.js';
 import { takeTurn } from './turn.js';
 
-const DEFAULTS: IsolateSettings = { concurrency: 1, period: 0, isNamed: false, isClaiming: false };
+const DEFAULTS: IsolateSettings = { concurrency: 1, period: 0, onFailure: 'stop', isNamed: false, isClaiming: false };
 const STOPPED: Exit = { reason: 'stopped' };
-
-interface Watcher {
-  readonly thread: number;
-  readonly ticket: number;
-  readonly wantsReady: boolean;
-}
 
 /** An isolate as its host knows it: the mailbox, the calls and the watchers, which outlast a run of its code. */
 export class Cell implements Reader, Runnable {
   isQueued = false;
-  /** `unborn`: frames have come for it, but not yet its `Spawn`. */
-  state: 'unborn' | 'born' | 'exited' = 'unborn';
+  /** `unborn`: frames have come for it, but not yet its `Spawn`. `down`: between two runs. */
+  state: 'unborn' | 'up' | 'down' | 'exited' = 'unborn';
   readonly mailbox: Mailbox;
   life: Life;
   settings = DEFAULTS;
   calls: CallQueue | undefined = undefined;
   metronome: Metronome | undefined = undefined;
-  /** Known from the moment that it begins to end. */
+  orders: Orders | undefined = undefined;
+  watchers: Watcher[] | undefined = undefined;
+  parentThread = -1;
+  parentTicket = -1;
+  /** Known from the moment that it begins to end for good. */
   exit: Exit | undefined = undefined;
+  /** The present run is its last, whatever its policy. */
+  isFinal = false;
+  /** It ended between two runs, or before a further run's setup had finished. */
+  wasDown = false;
   refusesCalls = false;
-  isOverdue = false;
-  private parentThread = -1;
-  private parentTicket = -1;
+  hasToldCaller = false;
   private definition: Definition | undefined = undefined;
   private args: unknown = undefined;
   private claim: 'open' | 'granted' | 'refused' = 'open';
-  private hasToldCaller = false;
-  private watchers: Watcher[] | undefined = undefined;
-  private deadline: { readonly at: number; readonly timer: Timer } | undefined = undefined;
   private ownChannel: ChannelHandle | undefined = undefined;
 
   constructor(
@@ -73,24 +71,38 @@ export class Cell implements Reader, Runnable {
     return this.life.hasReader;
   }
 
-  beBorn(parentThread: number, parentTicket: number, [args, module, definition, name, settings]: Birth): void {
+  get hasParent(): boolean {
+    return this.parentThread >= 0 && !this.host.deadThreads.has(this.parentThread);
+  }
+
+  get status(): number {
+    return this.host.table.words[this.mailbox.slot + S.STATUS];
+  }
+
+  mark(bits: number): void {
+    this.host.table.mark(this.mailbox.slot, bits);
+  }
+
+  ordered(): Orders {
+    this.orders ??= new Orders(this);
+    return this.orders;
+  }
+
+  beBorn(parentThread: number, parentTicket: number, birth: Birth, holds: OpenSource[] | undefined): void {
+    const [args, module, definition, name, settings = DEFAULTS] = birth;
     catchStrayErrors();
     noteTimers();
-    this.state = 'born';
+    this.state = settings.startsDown ? 'down' : 'up';
     this.host.population++;
     this.parentThread = parentThread;
     this.parentTicket = parentTicket;
     this.mailbox.name = name;
     this.args = args;
-    this.settings = settings ?? DEFAULTS;
-    if (this.settings.period > 0) this.metronome = new Metronome(this, this.settings.period);
-    const found = this.host.loader.load(module, definition);
-    if (found instanceof Promise)
-      found.then(
-        (loaded) => this.onLoaded(loaded),
-        (error) => this.life.fail(error),
-      );
-    else this.onLoaded(found);
+    this.settings = settings;
+    this.life.takeHolds(holds);
+    if (settings.period > 0) this.metronome = new Metronome(this, settings.period);
+    if (settings.startsDown) this.recoverOrders();
+    this.load(module, definition);
     this.onMail();
   }
 
@@ -104,18 +116,18 @@ export class Cell implements Reader, Runnable {
   }
 
   turn(): void {
-    const { life } = this;
-    if (this.state !== 'born') return;
-    if (life.standing === 'ended') life.enter(proceed, life);
+    const { life, state } = this;
+    if (state === 'unborn' || state === 'exited') return;
+    if (life.exit !== undefined) life.enter(proceed, life);
     else life.enter(takeTurn, undefined);
   }
 
   /** Runs the setup, if the definition has been loaded and the name granted. */
   beginIfDue(): void {
     const { life, definition, args, claim } = this;
-    if (claim === 'refused') life.fail(nameTaken(life.name));
-    if (definition === undefined || life.verdict !== undefined || (claim === 'open' && this.settings.isClaiming))
-      return;
+    if (claim === 'refused') this.failForGood(nameTaken(life.name));
+    if (this.state !== 'up' || definition === undefined || life.verdict !== undefined) return;
+    if (claim === 'open' && this.settings.isClaiming) return;
     this.args = undefined;
     life.begin(definition.setup, args);
   }
@@ -124,127 +136,92 @@ export class Cell implements Reader, Runnable {
     const { host, mailbox } = this;
     call.after = mailbox.queued;
     if (this.refusesCalls) {
-      this.turnAway(call);
+      this.turnAway(call, this.exit ?? STOPPED);
       return;
     }
     this.calls ??= this.createCalls();
     const { calls } = this;
-    if (
-      calls.length > 0 &&
-      (calls.length >= host.table.words[mailbox.slot + S.LIMIT] || calls.bytes >= MAILBOX_LIMIT_BYTES)
-    ) {
-      rejectCall(host, call, mailboxFull(mailbox.name, `${calls.length} calls`));
+    const { length } = calls;
+    if (length > 0 && (length >= host.table.words[mailbox.slot + S.LIMIT] || calls.bytes >= MAILBOX_LIMIT_BYTES)) {
+      rejectCall(host, call, mailboxFull(mailbox.name, `${length} calls`));
       return;
     }
     calls.push(call);
     host.pump.schedule(this);
   }
 
-  addWatcher(thread: number, ticket: number, wantsReady: boolean): void {
-    const watcher = { thread, ticket, wantsReady };
-    if (this.state === 'exited') this.tell(watcher, this.obituary(true));
-    else if (wantsReady && this.status & S.IS_READY) this.tellReady(watcher);
+  tellParent(kind: Kind.Drained | Kind.Down, value: unknown): void {
+    this.host.post(this.parentThread, kind, this.mailbox.slot, this.mailbox.generation, this.parentTicket, value);
+  }
+
+  /** Another member of its group has failed. */
+  recycle(): void {
+    const { life } = this;
+    if (this.state !== 'up' || life.exit !== undefined || life.verdict !== undefined) return;
+    life.verdict = STOPPED;
+    life.isRecycled = true;
+    life.wake();
+  }
+
+  /** The parent's word on what follows a run: another with these arguments, or none. Returns false if it is too late. */
+  resume(kind: Kind.Rerun | Kind.GiveUp, value: unknown, holds: OpenSource[] | undefined): boolean {
+    if (this.state !== 'down' || this.life.exit !== undefined) return false;
+    this.life.takeHolds(holds);
+    if (kind === Kind.GiveUp) this.failForGood(value);
     else {
-      this.watchers ??= [];
-      this.watchers.push(watcher);
-    }
-  }
-
-  onReady(): void {
-    this.status |= S.IS_READY;
-    for (const watcher of this.watchers ?? []) if (watcher.wantsReady) this.tellReady(watcher);
-    this.watchers = this.watchers?.filter((watcher) => !watcher.wantsReady);
-  }
-
-  follow(): void {
-    if (this.exit === undefined) drainOf(this.life).follow();
-  }
-
-  answerDrain(hasWorked: boolean): void {
-    const { slot, generation } = this.mailbox;
-    this.host.post(this.parentThread, Kind.Drained, slot, generation, this.parentTicket, hasWorked);
-  }
-
-  finish(): void {
-    if (this.exit === undefined) drainOf(this.life).finish();
-  }
-
-  stop(timeout: number): void {
-    if (this.setDeadline(timeout) && this.exit === undefined) drainOf(this.life).lead(timeout);
-  }
-
-  kill(isOverdue: boolean): void {
-    if (this.state === 'exited') return;
-    this.isOverdue ||= isOverdue;
-    if (this.exit === undefined)
-      this.life.verdict = this.life.verdict?.reason === 'failed' ? this.life.verdict : { reason: 'killed' };
-    else {
-      // It has ended, and waits for its children or its hooks.
-      this.life.forEachChild((child) => child.kill(isOverdue));
-      if (this.exit.reason !== 'failed') this.exit = { reason: 'killed' };
-      this.announceExit();
+      this.state = 'up';
+      this.args = value;
+      this.host.table.words[this.mailbox.slot + S.RESTARTS]++;
     }
     this.onMail();
+    return true;
   }
 
   /** Its parent's thread has died. */
-  orphan(timeout: number): void {
+  orphan(): void {
     if (this.state === 'unborn') {
       // Its `Spawn` will never come.
-      this.state = 'born';
+      this.state = 'down';
       this.host.population++;
-      this.kill(false);
-    } else this.stop(timeout);
+    }
+    if (this.state === 'down') this.ordered().kill(false);
+    else this.ordered().stop(DEFAULT_STOP_TIMEOUT);
   }
 
-  /** Returns whether this is now its earliest deadline. */
-  setDeadline(timeout: number): boolean {
-    const { clock, pump } = this.host;
-    const at = clock.now() + timeout;
-    if (this.state === 'exited' || (this.deadline !== undefined && at >= this.deadline.at)) return false;
-    this.deadline?.timer.cancel();
-    this.deadline = { at, timer: clock.after(timeout, () => pump.soon(() => this.kill(true))) };
-    return true;
+  /** Turns away the calls that are under way, and returns them. Those that are queued wait for the next run. */
+  suspend(exit: Exit): IncomingCall[] {
+    const running = this.calls?.takeRunning() ?? [];
+    for (const call of running) this.turnAway(call, exit);
+    this.mailbox.forgetHandlers();
+    return running;
   }
 
   /** Takes no more work, and settles the calls that it has. Returns those that were running. */
   close(exit: Exit, reason: Reason): IncomingCall[] {
     const { calls } = this;
     this.exit = exit;
+    this.mark(S.IS_ENDING);
     this.refusesCalls = true;
     this.args = undefined;
     this.metronome?.stop();
+    const running = this.suspend(exit);
     this.mailbox.close(reason);
-    const running = calls?.takeRunning() ?? [];
-    for (const call of running) this.turnAway(call);
-    while (calls?.first) this.turnAway(calls.shift());
+    while (calls?.first) this.turnAway(calls.shift(), exit);
     return running;
   }
 
-  announceExit(): void {
-    if (this.state === 'exited') return;
-    const { host, mailbox, exit } = this;
-    const { slot, generation } = mailbox;
-    this.state = 'exited';
-    this.life.epilogue?.close();
-    this.life.releaseTimers();
-    this.deadline?.timer.cancel();
-    // From here the scheduler counts the name as free, so it is free before anyone hears of the exit.
-    this.status |= exit?.reason === 'completed' ? S.IS_EXITED | S.IS_COMPLETED : S.IS_EXITED;
-    if (this.settings.isNamed) host.post(MAIN, Kind.Unname, slot, generation, 0, mailbox.name);
-
-    const others = this.watchers?.filter(
-      ({ thread, ticket }) => thread !== this.parentThread || ticket !== this.parentTicket,
-    );
-    const obituary = this.obituary(Boolean(others?.length) || this.hasToldCaller);
-    if (obituary !== undefined) host.post(MAIN, Kind.Remember, slot, generation, 0, obituary);
-    if (this.parentThread >= 0 && !host.deadThreads.has(this.parentThread)) {
-      this.tell({ thread: this.parentThread, ticket: this.parentTicket }, obituary);
-    } else if (exit?.reason === 'failed') host.report(mailbox.name, exit.error, Boolean(obituary?.wasObserved));
-    for (const watcher of others ?? []) this.tell(watcher, obituary);
-    this.watchers = undefined;
-    if (mailbox.isSettled) this.onSettled();
-    if (--host.population === 0) host.onDeserted?.();
+  /** The run's children have exited and its hooks have run, or the time for that is up. */
+  onRunOver(life: Life): void {
+    if (life !== this.life || this.state === 'exited') return;
+    life.release();
+    if (this.exit === undefined) this.goDown(life.exit as Exit);
+    else {
+      this.state = 'exited';
+      this.orders?.cancel();
+      announceExit(this, this.exit);
+      if (this.mailbox.isSettled) this.onSettled();
+      if (--this.host.population === 0) this.host.onDeserted?.();
+    }
   }
 
   onSettled(): void {
@@ -261,47 +238,57 @@ export class Cell implements Reader, Runnable {
     return false;
   }
 
-  private get status(): number {
-    return this.host.table.words[this.mailbox.slot + S.STATUS];
-  }
-
-  private set status(status: number) {
-    Atomics.store(this.host.table.words, this.mailbox.slot + S.STATUS, status);
-  }
-
-  private onLoaded(definition: Definition): void {
-    this.definition = definition;
+  /** For what another run could not mend. */
+  failForGood(error: unknown): void {
+    this.isFinal = true;
+    this.life.verdict ??= { reason: 'failed', error };
+    // The run may be one that has just ended.
+    if (this.life.exit !== undefined && this.exit === undefined) this.close({ reason: 'failed', error }, 'failed');
     this.onMail();
+  }
+
+  private goDown(exit: Exit): void {
+    const downfall: Downfall = { exit: sendableExit(this, exit), wasObserved: this.hasToldCaller };
+    this.state = 'down';
+    this.wasDown = true;
+    this.hasToldCaller = false;
+    this.life = new Life(this);
+    this.mailbox.reclaim();
+    this.orders?.apply();
+    if (this.hasParent) this.tellParent(Kind.Down, downfall);
+    else if (exit.reason === 'failed') this.failForGood(exit.error);
+    else this.ordered().kill(false);
+  }
+
+  /** An order that was sent to its last thread is lost, but has left its mark on the slot. */
+  private recoverOrders(): void {
+    const { slot, generation } = this.mailbox;
+    this.wasDown = true;
+    this.mailbox.review();
+    if (this.status & S.IS_KILLED) this.ordered().kill(false);
+    else if (this.host.table.flagsOf(slot, generation) & S.STOPPING) this.ordered().stop(DEFAULT_STOP_TIMEOUT);
+  }
+
+  private load(module: string, name: string): void {
+    const found = this.host.loader.load(module, name);
+    if (!(found instanceof Promise)) {
+      this.definition = found;
+      return;
+    }
+    const onLoaded = (definition: Definition): void => {
+      this.definition = definition;
+      this.onMail();
+    };
+    found.then(onLoaded, (error) => this.failForGood(error));
   }
 
   private createCalls(): CallQueue {
     return new CallQueue((call, reason) => this.life.enter(() => call.abort(reason), undefined));
   }
 
-  private turnAway(call: IncomingCall): void {
+  private turnAway(call: IncomingCall, exit: Exit): void {
     if (call.state === 'over') return;
     this.hasToldCaller = true;
-    this.host.post(call.from, Kind.Gone, 0, 0, call.id, this.sendableExit());
-  }
-
-  private sendableExit(): Exit {
-    const exit = this.exit ?? STOPPED;
-    return exit.reason === 'failed' ? { reason: 'failed', error: this.host.sendable(exit.error) } : exit;
-  }
-
-  private obituary(wasObserved: boolean): Obituary | undefined {
-    if (this.exit?.reason === 'completed') return undefined;
-    const wasReady = (this.status & S.IS_READY) !== 0;
-    return { exit: this.sendableExit(), wasReady, wasObserved, wasOverdue: this.isOverdue };
-  }
-
-  private tell({ thread, ticket }: Omit<Watcher, 'wantsReady'>, obituary: Obituary | undefined): void {
-    const { slot, generation } = this.mailbox;
-    if (obituary === undefined) this.host.signal(thread, Kind.Exit, slot, generation, ticket);
-    else this.host.post(thread, Kind.Exit, slot, generation, ticket, obituary);
-  }
-
-  private tellReady({ thread, ticket }: Watcher): void {
-    this.host.signal(thread, Kind.Ready, this.mailbox.slot, this.mailbox.generation, ticket);
+    this.host.post(call.from, Kind.Gone, 0, 0, call.id, sendableExit(this, exit));
   }
 }

@@ -1,4 +1,4 @@
-import { CLOSED } from '../shared/slot.js';
+import { IS_KILLED } from '../shared/slot.js';
 import type { Life } from './life.js';
 
 /**
@@ -8,19 +8,28 @@ import type { Life } from './life.js';
 export function complete(life: Life): void {
   const { cell, feed } = life;
   if (life.phase === 'waiting' || life.phase === 'setup' || life.isPausing || life.underWay > 0) return;
+  // Children that restart keep its channel open, and would wait for it to end as it waits for them.
+  if (life.keptOpen > 0 && cell.mailbox.isExhaustedBut(life.keptOpen) && !hasLiveInbox(life)) sealChildren(life);
   if (life.intake === 'open') endEvents(life);
   if (life.intake === 'ending' && !life.isPausing) {
     if (feed?.isWorking) life.wakeWhen(() => !feed.isWorking);
     else life.intake = 'ended';
   }
   if (life.intake !== 'ended' || life.phase !== 'running' || cell.calls?.first !== undefined) return;
-  for (const inbox of life.inboxes ?? []) if (inbox.keepsOwnerAlive) return;
-  if (!finishAttachments(life)) return;
+  if (hasLiveInbox(life) || !finishAttachments(life)) return;
   if (life.firstChild === undefined) life.verdict ??= { reason: 'completed' };
-  else if (!life.areChildrenSealed) {
-    life.areChildrenSealed = true;
-    life.forEachChild((child) => child.channel.seal());
-  }
+  else sealChildren(life);
+}
+
+function hasLiveInbox(life: Life): boolean {
+  for (const inbox of life.inboxes ?? []) if (inbox.keepsOwnerAlive) return true;
+  return false;
+}
+
+function sealChildren(life: Life): void {
+  if (life.areChildrenSealed) return;
+  life.areChildrenSealed = true;
+  life.forEachChild((child) => child.channel.seal());
 }
 
 function endEvents(life: Life): void {
@@ -30,12 +39,7 @@ function endEvents(life: Life): void {
   if (!isUnwanted && (!mailbox.isExhausted || feed?.isHeld || (calls?.first !== undefined && life.phase === 'running')))
     return;
   // Someone has closed it to kill it, and the order is on its way.
-  if (
-    life.drain === undefined &&
-    !mailbox.isClosed &&
-    life.host.table.flagsOf(mailbox.slot, mailbox.generation) & CLOSED
-  )
-    return;
+  if (life.cell.status & IS_KILLED) return;
   mailbox.close(isUnwanted ? 'no-reader' : 'sealed');
   life.intake = 'ending';
   if (feed === undefined) return;

@@ -70,6 +70,12 @@ export class Drain {
     if (this.state === 'children' || this.state === 'last') child.signal(Kind.Finish);
   }
 
+  /** What was sent to the child's last thread is lost. */
+  onMoved(child: Watch): void {
+    if (child.owesAnswer) child.signal(Kind.Drain);
+    this.onSpawn(child);
+  }
+
   onAnswer(child: Watch, hasWorked: boolean): void {
     this.hasWorked ||= hasWorked;
     if (!child.owesAnswer) return;

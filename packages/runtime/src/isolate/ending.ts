@@ -1,9 +1,9 @@
 import type { Exit } from '../api/ref.js';
 import { isThenable } from '../call/answer.js';
 import type { Reason } from '../channel/dead-letters.js';
-import { isolateExited, quote, sourceCut } from '../errors.js';
+import { cutFor, isAddonError, isolateExited, stopTimedOut } from '../errors.js';
 import { DEFAULT_STOP_TIMEOUT } from '../limits.js';
-import { Actor } from './actor.js';
+import { Actor, type Cut } from './actor.js';
 import type { Life } from './life.js';
 
 const REASONS: Record<Exit['reason'], Reason> = {
@@ -13,52 +13,53 @@ const REASONS: Record<Exit['reason'], Reason> = {
   failed: 'failed',
 };
 
-function cutFor(life: Life, exit: Exit): () => unknown {
-  const sender = quote(life.name);
-  if (exit.reason === 'failed') return () => sourceCut(sender, 'failed', exit.error);
-  const reason = life.host.directory.isShuttingDown ? 'shutdown' : exit.reason === 'killed' ? 'killed' : 'stopped';
-  return () => sourceCut(sender, reason);
+function isRestartable(life: Life, exit: Exit): boolean {
+  const { cell } = life;
+  if (cell.settings.onFailure !== 'restart' || cell.isFinal || !cell.hasParent) return false;
+  return exit.reason === 'failed' ? !isAddonError(exit.error) : life.isRecycled;
 }
 
-/** Ends a run, in its context. The isolate exits once its children have, and its hooks have run. */
+/** Ends a run, in its context. The isolate exits or restarts once its children have exited and its hooks have run. */
 export function end(life: Life, exit: Exit): void {
-  const { cell, extras } = life;
+  const { cell, host } = life;
   const reason = REASONS[exit.reason];
+  const restarts = isRestartable(life, exit);
   life.drain?.cancel();
   if (exit.reason !== 'killed') life.announce('stopping');
-  const running = cell.close(exit, reason);
+  life.exit = exit;
+  const running = restarts ? cell.suspend(exit) : cell.close(exit, reason);
   life.settleDeferred(true);
 
-  const cut = cutFor(life, exit);
+  // A channel that is kept open for the next run hears of a failure only if that turns out to be the last.
+  const cut: Cut = (source) =>
+    restarts && source.quiet ? undefined : cutFor(life.name, exit, host.directory.isShuttingDown);
   life.releaseHolds(cut);
   life.expire(cut, reason);
   // Only now: an attachment that is aborted ends as if it were whole.
-  extras?.controller?.abort();
+  life.extras?.controller?.abort();
   for (const call of running) call.abort(isolateExited(life.name, exit, 'the call was dropped'));
   life.api = life.handler = undefined;
 
-  if (exit.reason === 'killed') life.forEachChild((child) => child.kill(cell.isOverdue));
+  if (exit.reason === 'killed') life.forEachChild((child) => child.kill(cell.orders?.isOverdue ?? false));
   else life.forEachChild((child) => child.stop(DEFAULT_STOP_TIMEOUT));
-  // A failure comes with no deadline of its own. Its children may use theirs up before its hooks begin.
-  if (exit.reason === 'failed') cell.setDeadline(DEFAULT_STOP_TIMEOUT * (life.firstChild ? 2 : 1));
   proceed(life);
 }
 
-/** Called on each turn of an isolate whose run has ended, until it has exited. */
+/** Called on each turn of an isolate whose run has ended, until that is over. */
 export function proceed(life: Life): void {
-  const { cell } = life;
-  if (cell.exit?.reason === 'killed') cell.announceExit();
+  if (life.exit?.reason === 'killed') life.cell.onRunOver(life);
   else if (life.firstChild !== undefined || life.epilogue !== undefined) return;
-  else if (!life.extras?.hooks?.length && life.phase === 'running') cell.announceExit();
+  else if (!life.extras?.hooks?.length && life.phase === 'running') life.cell.onRunOver(life);
   else {
     life.epilogue = new Epilogue(life);
-    life.epilogue.enter(life.epilogue.runHooks, undefined);
+    life.epilogue.enter(life.epilogue.begin, undefined);
   }
 }
 
 /** The owner of what the `onStop` hooks do. They may still send and call, which the run's leftover code may not. */
 export class Epilogue extends Actor {
   readonly isWaiting = true;
+  private cancelTimeout: (() => void) | undefined = undefined;
 
   constructor(private readonly life: Life) {
     super(life.cell);
@@ -66,12 +67,41 @@ export class Epilogue extends Actor {
 
   wake(): void {}
 
-  runHooks(): void {
-    const hooks = this.life.extras?.hooks ?? [];
+  begin(): void {
+    const { life, host } = this;
+    this.runHooks();
+    // A stop has its own deadline and a completion needs none, but a restart must not wait on a hook for ever.
+    if (this.standing === 'ended' || (life.exit?.reason !== 'failed' && !life.isRecycled)) return;
+    const timer = host.clock.after(DEFAULT_STOP_TIMEOUT, () => {
+      host.report(this.name, stopTimedOut(this.name), false);
+      host.pump.soon(() => this.cell.onRunOver(life));
+    });
+    this.cancelTimeout = () => timer.cancel();
+  }
+
+  runLateHooks(): void {
+    if (this.standing === 'ended') queueMicrotask(() => this.enter(this.runHooks, undefined));
+  }
+
+  close(): void {
+    this.cancelTimeout?.();
+    this.expire(() => cutFor(this.name, { reason: 'stopped' }, this.host.directory.isShuttingDown), 'exited');
+    this.releaseTimers();
+  }
+
+  protected onFailure(error: unknown): void {
+    const { cell, life } = this;
+    if (cell.exit === undefined || cell.exit.reason === 'failed') this.host.report(this.name, error, false);
+    else cell.exit = life.exit = { reason: 'failed', error };
+  }
+
+  private runHooks(): void {
+    const { life } = this;
+    const hooks = life.extras?.hooks ?? [];
     for (let hook = hooks.pop(); hook !== undefined; hook = hooks.pop()) {
-      if (this.cell.exit?.reason === 'killed') return;
+      if (life.exit?.reason === 'killed') return;
       try {
-        const result = hook(this.cell.exit as Exit);
+        const result = hook(life.exit as Exit);
         if (!isThenable(result)) continue;
         void Promise.resolve(result)
           .then(undefined, (error) => this.fail(error))
@@ -81,20 +111,6 @@ export class Epilogue extends Actor {
         this.fail(error);
       }
     }
-    if (this.standing !== 'ended') this.cell.announceExit();
-  }
-
-  runLateHooks(): void {
-    if (this.standing === 'ended') queueMicrotask(() => this.enter(this.runHooks, undefined));
-  }
-
-  close(): void {
-    this.expire(cutFor(this.life, { reason: 'stopped' }), 'exited');
-    this.releaseTimers();
-  }
-
-  protected onFailure(error: unknown): void {
-    if (this.cell.exit?.reason === 'failed') this.host.report(this.name, error, false);
-    else this.cell.exit = { reason: 'failed', error };
+    this.cell.onRunOver(life);
   }
 }

@@ -1,51 +1,28 @@
-import { type Emitter, type EventStream, emitter } from 'skerry/reactive';
+import { type EventStream, emitter } from 'skerry/reactive';
 import { Feed, type FeedHooks, isFedBy } from '#reactive';
 import type { Isolate } from '../api/isolate.js';
 import type { Exit } from '../api/ref.js';
 import { isThenable } from '../call/answer.js';
 import type { IncomingCall } from '../call/incoming.js';
 import type { ChannelHandle } from '../channel/channel.js';
-import { Queue } from '../collections/queue.js';
-import { cutReasonOf } from '../errors.js';
+import type { OpenSource } from '../channel/open-source.js';
+import { cutReasonOf, explainAddon } from '../errors.js';
 import { SEALED } from '../shared/slot.js';
-import { Kind } from '../wire/frame.js';
-import { Actor } from './actor.js';
+import { type Owner, runningOwner } from '../thread/owner.js';
+import { Actor, type Cut } from './actor.js';
+import { Deferred } from './deferred.js';
 import type { Setup } from './definition.js';
 import type { Epilogue } from './ending.js';
+import { Extras, type Stage } from './extras.js';
+import { announceReady } from './mourners.js';
 import { Self } from './self.js';
 import { canStep } from './turn.js';
 import type { Watch } from './watch.js';
-
-export type Stage = 'started' | 'idle' | 'stopping';
 
 export interface Handler {
   readonly onEvent: (event: unknown) => unknown;
   readonly onError: ((error: unknown) => void) | undefined;
   next: Handler | undefined;
-}
-
-/** A channel from the arguments, held open until setup ends. */
-interface Hold {
-  readonly slot: number;
-  readonly generation: number;
-  readonly opener: number;
-}
-
-/** A reply or exit that came behind `after` entries of the mailbox. */
-interface Deferred {
-  readonly after: number;
-  readonly settle: () => void;
-}
-
-/** What few isolates use, kept apart so that the others stay small. */
-class Extras {
-  controller: AbortController | undefined = undefined;
-  stages: Emitter<Stage> | undefined = undefined;
-  hooks: ((exit: Exit) => unknown)[] | undefined = undefined;
-  deferred: Queue<Deferred> | undefined = undefined;
-  /** The errors that came from its sources, as opposed to those that its own operators threw. */
-  faults: WeakSet<object> | undefined = undefined;
-  lastFault: unknown = undefined;
 }
 
 /** One run of an isolate's setup, and all that it made. */
@@ -69,9 +46,16 @@ export class Life extends Actor implements FeedHooks {
   /** It has handled something since it last said `idle`. */
   hasWorked = false;
   areChildrenSealed = false;
+  /** Its run ends because another member of its group failed. */
+  isRecycled = false;
+  /** Errors that it did not catch. */
+  mishaps = 0;
+  /** How many sources of its own channel are there only to keep that open for children. */
+  keptOpen = 0;
   epilogue: Epilogue | undefined = undefined;
   extras: Extras | undefined = undefined;
-  private holds: Hold[] | undefined = undefined;
+  /** The channels in its arguments, held open until setup ends. */
+  private holds: OpenSource[] | undefined = undefined;
 
   get isWaiting(): boolean {
     return this.underWay > 0 || this.phase !== 'running';
@@ -98,6 +82,25 @@ export class Life extends Actor implements FeedHooks {
     return extras.stages;
   }
 
+  get failures(): EventStream<unknown> {
+    const extras = this.more();
+    extras.failures ??= emitter();
+    return extras.failures;
+  }
+
+  /** A hook outlives the run, and may need an inbox to hand its state over. */
+  override get acting(): Owner {
+    return this.epilogue !== undefined && this.epilogue === runningOwner() ? this.epilogue : this;
+  }
+
+  override get isFailing(): boolean {
+    return this.verdict !== undefined && this.standing !== 'ended';
+  }
+
+  override get resumes(): boolean {
+    return this.cell.settings.onFailure === 'resume' && (this.phase === 'running' || this.phase === 'listening');
+  }
+
   /** In its own context. */
   begin(setup: Setup, args: unknown): void {
     this.phase = 'setup';
@@ -119,8 +122,9 @@ export class Life extends Actor implements FeedHooks {
     const wasReady = this.phase === 'listening';
     this.phase = phase;
     if (wasReady) return;
+    this.cell.wasDown = false;
     this.announce('started');
-    if (this.verdict === undefined) this.cell.onReady();
+    if (this.verdict === undefined) announceReady(this.cell);
   }
 
   announce(stage: Stage): void {
@@ -178,28 +182,44 @@ export class Life extends Actor implements FeedHooks {
     this.epilogue?.runLateHooks();
   }
 
-  addHold(slot: number, generation: number, opener: number): void {
-    this.holds ??= [];
-    this.holds.push({ slot, generation, opener });
+  takeHolds(holds: OpenSource[] | undefined): void {
+    this.holds = holds;
+    if (holds?.[0].quiet) this.more().kept = holds;
   }
 
   /** With `cut`, their receivers learn that this isolate's share is missing. */
-  releaseHolds(cut?: () => unknown): void {
-    const { host, holds } = this;
+  releaseHolds(cut?: Cut): void {
+    const { holds } = this;
     this.holds = undefined;
-    for (const { slot, generation, opener } of holds ?? []) {
-      const to = host.table.hostOf(slot, generation);
-      if (to < 0) continue;
-      if (cut) host.post(to, Kind.Fault, slot, generation, 0, host.sendable(cut()));
-      host.signal(to, Kind.End, slot, generation, opener);
+    for (const hold of holds ?? []) {
+      const error = cut?.(hold);
+      if (error !== undefined) hold.fault(error);
+      hold.end();
     }
   }
 
+  reopenHolds(): void {
+    for (const hold of this.holds ?? []) hold.reopenIfMoved();
+  }
+
+  /** Nothing waits for its code any more. */
+  release(): void {
+    this.epilogue?.close();
+    this.releaseTimers();
+  }
+
   override excuses(channel: ChannelHandle, flags: number): number {
-    const isHeld =
-      flags & SEALED &&
-      this.holds?.some((hold) => hold.slot === channel.slot && hold.generation === channel.generation);
+    const isHeld = flags & SEALED && this.holds?.some((hold) => hold.isTo(channel));
     return (isHeld ? SEALED : 0) | super.excuses(channel, flags);
+  }
+
+  override isKept(channel: ChannelHandle): boolean {
+    return this.extras?.kept?.some((hold) => hold.isTo(channel)) ?? false;
+  }
+
+  override onKept({ slot, generation }: ChannelHandle, change: 1 | -1): void {
+    const { mailbox } = this.cell;
+    if (slot === mailbox.slot && generation === mailbox.generation) this.keptOpen += change;
   }
 
   override adopt(child: Watch): void {
@@ -224,32 +244,25 @@ export class Life extends Actor implements FeedHooks {
       return;
     }
     const extras = this.more();
-    extras.deferred ??= new Queue();
-    extras.deferred.push({ after: mailbox.queued, settle: () => settle(argument) });
+    extras.deferred ??= new Deferred();
+    extras.deferred.add(mailbox.queued, () => settle(argument));
     this.wake();
   }
 
   /** Settles the replies whose turn has come; all of them, if the events ahead of them have to wait. */
   settleDeferred(areAllDue: boolean): void {
     const { extras } = this;
-    const deferred = extras?.deferred;
-    if (extras === undefined || deferred === undefined) return;
-    const { taken } = this.cell.mailbox;
-    while (deferred.length > 0 && (areAllDue || ((deferred.peek().after - taken) | 0) <= 0)) deferred.shift().settle();
-    if (deferred.length === 0) extras.deferred = undefined;
+    if (extras?.deferred === undefined) return;
+    extras.deferred.settle(areAllDue ? 'all' : this.cell.mailbox.taken);
+    if (extras.deferred.isEmpty) extras.deferred = undefined;
   }
 
   override noteFault(error: unknown): void {
-    const extras = this.more();
-    extras.lastFault = error;
-    extras.faults ??= new WeakSet();
-    if (typeof error === 'object' && error !== null) extras.faults.add(error);
+    this.more().noteFault(error);
   }
 
   override owns(error: unknown, stream: EventStream<unknown>): boolean {
-    const { extras } = this;
-    const isForeign = extras?.faults && (extras.lastFault === error || extras.faults.has(error as object));
-    return !isForeign && this.reads(stream);
+    return !this.extras?.isFault(error) && this.reads(stream);
   }
 
   /** Is this the echo of a stop that takes this isolate too? */
@@ -262,8 +275,20 @@ export class Life extends Actor implements FeedHooks {
 
   protected onFailure(error: unknown): void {
     if (this.isExpectedCut(error)) return;
-    this.verdict ??= { reason: 'failed', error };
+    this.mishaps++;
+    if (this.resumes) this.survive(error);
+    else this.verdict ??= { reason: 'failed', error: explainAddon(error) };
     this.wake();
+  }
+
+  private survive(error: unknown): void {
+    const { extras } = this;
+    const failures = extras?.isSurviving ? undefined : extras?.failures;
+    this.host.report(this.name, error, failures?.isWired === true);
+    if (extras === undefined || failures === undefined) return;
+    extras.isSurviving = true;
+    this.guard(() => failures.emit(error));
+    extras.isSurviving = false;
   }
 
   private onSetUp(api: unknown): void {
@@ -277,8 +302,11 @@ export class Life extends Actor implements FeedHooks {
   }
 
   private onSetupError(error: unknown): void {
-    if (this.standing !== 'ended' && this.isExpectedCut(error)) this.verdict ??= { reason: 'stopped' };
-    this.fail(error);
+    if (this.standing === 'ended') this.fail(error);
+    else
+      this.verdict ??= this.isExpectedCut(error)
+        ? { reason: 'stopped' }
+        : { reason: 'failed', error: explainAddon(error) };
     this.wake();
   }
 

@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { SkerryError } from 'skerry/reactive';
-import { messageOf, quote } from '../errors.js';
+import { explainAddon, messageOf, quote } from '../errors.js';
 import { type Definition, definedNames, findDefinition } from './definition.js';
 import { importModule } from './import-module.js';
 
@@ -70,7 +70,8 @@ class ModuleLoader implements Loader {
   }
 }
 
-function loadFailed(module: string, name: string, cause: unknown): SkerryError {
+function loadFailed(module: string, name: string, thrown: unknown): SkerryError {
+  const cause = explainAddon(thrown);
   const message = `cannot load ${quote(name)} from ${pathOf(module)}: ${messageOf(cause)}`;
   return new SkerryError('ERR_LOAD_FAILED', message, { cause });
 }

@@ -1,27 +1,25 @@
-import { type EventStream, SkerryError, type WaitOptions } from 'skerry/reactive';
+import { type EventStream, SkerryError } from 'skerry/reactive';
 import { checkFunction } from '#reactive';
-import type { Inbox, MailboxOptions } from '../api/channel.js';
-import type { SpawnOptions } from '../api/isolate.js';
 import type { Exit } from '../api/ref.js';
 import type { ChannelHandle } from '../channel/channel.js';
-import { openInbox } from '../channel/inbox.js';
 import { send } from '../channel/send.js';
 import { DEFAULT_STOP_TIMEOUT } from '../limits.js';
 import { checkKeys } from '../options.js';
 import { SEALED, STOPPING } from '../shared/slot.js';
-import { runningOwner } from '../thread/owner.js';
-import type { Life, Stage } from './life.js';
+import { ContextHandle } from './context.js';
+import type { Stage } from './extras.js';
+import type { Life } from './life.js';
 import { RefHandle } from './ref.js';
-import { lookup, spawn } from './spawn.js';
 import { Watch } from './watch.js';
 
 /** The `Isolate` that a setup is given. Its parts are made on first use, so that an idle isolate stays small. */
-export class Self {
+export class Self extends ContextHandle {
   readonly #life: Life;
   #watch: Watch | undefined = undefined;
   #ref: RefHandle | undefined = undefined;
 
   constructor(life: Life) {
+    super(life);
     this.#life = life;
   }
 
@@ -50,6 +48,10 @@ export class Self {
     return this.#life.lifecycle;
   }
 
+  get failures(): EventStream<unknown> {
+    return this.#life.failures;
+  }
+
   get currentCall(): { readonly signal: AbortSignal } {
     const call = this.#life.currentCall;
     if (call !== undefined) return { signal: call.signal };
@@ -74,20 +76,6 @@ export class Self {
 
   stop(): void {
     if (this.#life.standing !== 'ended') this.#ownWatch().stop(DEFAULT_STOP_TIMEOUT);
-  }
-
-  spawn(definition: unknown, args?: unknown, options?: SpawnOptions): RefHandle {
-    return spawn(this.#life, definition, args, options);
-  }
-
-  lookup(definition: unknown, name: string, options?: WaitOptions): Promise<RefHandle | undefined> {
-    return lookup(this.#life, definition, name, options);
-  }
-
-  open<T>(options?: MailboxOptions & { daemon?: boolean }): Inbox<T> {
-    const life = this.#life;
-    // A hook outlives the run, and may need an inbox to hand its state over.
-    return openInbox(life.epilogue !== undefined && life.epilogue === runningOwner() ? life.epilogue : life, options);
   }
 
   #ownWatch(): Watch {

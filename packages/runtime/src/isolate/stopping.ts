@@ -1,9 +1,11 @@
 import { CLOSED, STOPPING } from '../shared/slot.js';
+import { Kind } from '../wire/frame.js';
 import { Drain } from './drain.js';
 import type { Life } from './life.js';
 
 function isIdle(life: Life): boolean {
   const { cell, feed, phase } = life;
+  if (cell.state === 'down') return !cell.mailbox.hasBacklog && cell.calls?.first === undefined;
   if (phase === 'waiting' || phase === 'setup' || (phase === 'listening' && !feed?.isAwaited)) return false;
   if (life.underWay > 0 || life.isPausing || cell.calls?.first !== undefined) return false;
   if ((life.hasReader && cell.mailbox.hasBacklog) || feed?.isHeld || feed?.isWorking) return false;
@@ -20,7 +22,10 @@ export function drainOf(life: Life): Drain {
   cell.mailbox.bar(STOPPING);
   life.drain = new Drain(life, {
     isIdle: () => isIdle(life),
-    answer: (hasWorked) => cell.answerDrain(hasWorked),
+    answer: (hasWorked) => {
+      cell.orders?.onAnswered();
+      cell.tellParent(Kind.Drained, hasWorked);
+    },
     shut: () => {
       cell.refusesCalls = true;
       cell.mailbox.bar(CLOSED);

@@ -72,7 +72,7 @@ function deliver(life: Life, mailbox: Mailbox): void {
     deliverFault(life, event);
     return;
   }
-  const { feed } = life;
+  const { feed, mishaps } = life;
   let pending: PromiseLike<unknown> | undefined;
   try {
     for (let handler = life.handler; handler !== undefined; handler = handler.next) {
@@ -88,7 +88,7 @@ function deliver(life: Life, mailbox: Mailbox): void {
   } catch (error) {
     life.fail(error);
   }
-  if (life.verdict !== undefined) mailbox.fail(event, 'failed');
+  if (life.mishaps !== mishaps) mailbox.fail(event, 'failed');
   else if (pending === undefined) mailbox.finish();
   else awaitHandler(life, mailbox, event, pending);
 }

@@ -1,9 +1,10 @@
 import type { Exit } from '../api/ref.js';
 import type { ChannelHandle } from '../channel/channel.js';
-import { isolateExited, stopTimedOut } from '../errors.js';
+import { childFailed, isolateExited, stopTimedOut } from '../errors.js';
 import { DEFAULT_STOP_TIMEOUT } from '../limits.js';
 import { MAIN } from '../shared/directory.js';
 import { CLOSED, IS_DEDICATED, STATUS, STOPPING } from '../shared/slot.js';
+import type { Ward } from '../supervision/ward.js';
 import type { Timer } from '../thread/clock.js';
 import { currentOwner, type Owner } from '../thread/owner.js';
 import { type Failure, type Inquiry, Kind, type Obituary } from '../wire/frame.js';
@@ -33,6 +34,9 @@ export class Watch {
   /** The parent is waiting for a `Drained` from it. */
   owesAnswer = false;
   pendingCalls = 0;
+  /** For the parent of an isolate that restarts. */
+  ward: Ward | undefined = undefined;
+  escalates = false;
   private obituary: Obituary | undefined = undefined;
   private ticket = -1;
   /** The thread that will answer. */
@@ -83,12 +87,13 @@ export class Watch {
   kill(isOverdue: boolean): void {
     const { host, slot, generation } = this.channel;
     const isDedicated = host.table.words[slot + STATUS] & IS_DEDICATED;
+    host.table.markKilled(slot, generation);
     host.table.raise(slot, generation, CLOSED);
     if (!host.signalHost(Kind.Kill, slot, generation, Number(isOverdue))) return;
     this.enforce(isOverdue || isDedicated ? 0 : DEFAULT_STOP_TIMEOUT, isOverdue);
   }
 
-  signal(kind: Kind.Drain | Kind.Finish): void {
+  signal(kind: Kind.Drain | Kind.Finish | Kind.Recycle): void {
     this.channel.host.signalHost(kind, this.channel.slot, this.channel.generation);
   }
 
@@ -102,25 +107,40 @@ export class Watch {
 
   onExit(obituary: Obituary = COMPLETED): void {
     const { exit } = obituary;
-    const { host, name } = this.channel;
+    const { parent } = this;
     this.obituary = obituary;
     this.returnTicket();
     this.enforcement?.timer.cancel();
-    if (this.parent !== undefined && (exit.reason === 'failed' || obituary.wasOverdue)) {
-      const isAwaited = this.exitWaiter !== undefined || this.readyWaiter?.isSettled === false || this.pendingCalls > 0;
-      const failure: Failure =
-        exit.reason === 'failed'
-          ? { isolate: name, error: exit.error, wasObserved: obituary.wasObserved || isAwaited }
-          : { isolate: name, error: stopTimedOut(name), wasObserved: false };
-      host.tellScheduler(Kind.Failure, 0, 0, failure);
-    }
+    if (parent !== undefined && exit.reason === 'failed') this.onChildFailed(parent, exit.error, obituary.wasObserved);
+    else if (parent !== undefined && obituary.wasOverdue) this.report(stopTimedOut(this.channel.name), false);
+    this.ward?.onExit(obituary);
+    this.ward = undefined;
     this.settleReady(obituary);
     this.exitWaiter?.owner.inOrder(this.exitWaiter.resolve, exit);
     this.parent?.disown(this);
   }
 
+  report(error: unknown, wasObserved: boolean): void {
+    const failure: Failure = { isolate: this.channel.name, error, wasObserved };
+    this.channel.host.tellScheduler(Kind.Failure, 0, 0, failure);
+  }
+
   onThreadDeath(thread: number): void {
-    if (this.informant === thread) this.inquire();
+    this.ward?.reopenIfMoved();
+    if (this.informant === thread) this.inquire(thread);
+  }
+
+  /** It has outlived its thread. The new host knows nothing of what was asked of the old. */
+  onMoved(error: unknown): void {
+    const { host, slot, generation } = this.channel;
+    const thread = host.table.hostOf(slot, generation);
+    if (thread < 0 || host.deadThreads.has(thread)) {
+      this.inquire(thread < 0 ? undefined : thread);
+      return;
+    }
+    if (this.ward) this.ward.onMoved(thread, error);
+    else if (this.exitWaiter) this.ask(Kind.Watch);
+    if (this.readyWaiter?.isSettled === false) this.ask(Kind.WatchReady);
   }
 
   rejectWait(error: unknown): boolean {
@@ -129,6 +149,14 @@ export class Watch {
     waiter.isSettled = true;
     waiter.reject(error);
     return true;
+  }
+
+  private onChildFailed(parent: Owner, error: unknown, wasObserved: boolean): void {
+    const isAwaited = this.exitWaiter !== undefined || this.readyWaiter?.isSettled === false || this.pendingCalls > 0;
+    // The program cannot be failed, so what is escalated to it is printed whoever else has seen it.
+    const failsParent = this.escalates && parent.channel !== undefined && parent.standing !== 'ended';
+    this.report(error, failsParent || (!this.escalates && (wasObserved || isAwaited)));
+    if (failsParent) parent.enter(parent.fail, childFailed(this.channel.name, error));
   }
 
   private settleReady({ exit, wasReady }: Obituary): void {
@@ -144,12 +172,12 @@ export class Watch {
       // A parent has been promised the exit by the first host, whatever the slot says now.
       const ticket = this.expectExitFrom(this.parent ? this.informant : thread);
       host.signal(thread, kind, slot, generation, ticket);
-    } else if (this.parent === undefined) this.inquire();
+    } else if (this.parent === undefined) this.inquire(thread < 0 ? undefined : thread);
   }
 
-  private inquire(): void {
-    const { host, slot, generation, name } = this.channel;
-    const inquiry: Inquiry = { watcher: host.id, name };
+  private inquire(deadThread: number | undefined): void {
+    const { host, slot, generation } = this.channel;
+    const inquiry: Inquiry = { watcher: host.id, deadThread };
     const ticket = this.expectExitFrom(MAIN);
     host.post(MAIN, Kind.Inquire, slot, generation, ticket, inquiry);
   }

@@ -20,6 +20,7 @@ interface Seeker {
 /** Who has each name, and who waits for one. */
 export class Names {
   private readonly holders = new Map<string, Holder>();
+  private readonly bySlot = new Map<number, Holder>();
   private readonly seekersByName = new Map<string, Set<Seeker>>();
   private readonly seekersByCall = new Map<string, Seeker>();
 
@@ -29,6 +30,11 @@ export class Names {
     if (this.holderOf(name)) throw nameTaken(name);
   }
 
+  nameOf(slot: number, generation: number): string | undefined {
+    const holder = this.bySlot.get(slot);
+    return holder?.generation === generation ? holder.name : undefined;
+  }
+
   claim(slot: number, generation: number, query: NameQuery): void {
     const isGranted = this.holderOf(query.name) === undefined;
     this.host.table.reach(slot);
@@ -36,6 +42,7 @@ export class Names {
     const holder = { ...query, slot, generation };
     if (!isGranted || !this.isAlive(holder)) return;
     this.holders.set(query.name, holder);
+    this.bySlot.set(slot, holder);
     for (const seeker of this.seekersByName.get(query.name) ?? []) this.settle(seeker, holder);
   }
 
@@ -80,6 +87,7 @@ export class Names {
     const holder = this.holders.get(name);
     if (holder === undefined || this.isAlive(holder)) return holder;
     this.holders.delete(name);
+    if (this.bySlot.get(holder.slot) === holder) this.bySlot.delete(holder.slot);
     return undefined;
   }
 

@@ -7,22 +7,24 @@ import { HOST, IS_DEDICATED, IS_INBOX, MAKER, STATUS } from '../shared/slot.js';
 import { type DeathNotice, readLastWords, settleDeath } from '../thread/bereavement.js';
 import type { Authority, Host } from '../thread/host.js';
 import { type Dedication, type Failure, type Inquiry, Kind, type NameQuery, type Obituary } from '../wire/frame.js';
+import { Estate, type Place, type Sentence } from './estate.js';
 import { Exits } from './exits.js';
 import type { Death, Fleet, FleetEvents, Thread } from './fleet.js';
+import { Labels } from './labels.js';
 import { Names } from './names.js';
 import type { Reports } from './reports.js';
-
-/** Why the scheduler is ending a thread: the isolates that were to be killed, and whether each was overdue. */
-type Sentence = Map<string, boolean>;
 
 /** Lives on the main thread. Owns the names and the record of exits, and acts for threads that have died. */
 export class Scheduler implements Authority, FleetEvents {
   readonly names: Names;
+  readonly labels: Labels;
   readonly exits: Exits;
   /** Called after each death has been dealt with. */
   onFleetChanged: (() => void) | undefined = undefined;
-  private readonly causes = new Recent<number, unknown>(REMEMBERED_DEAD_THREADS);
+  private readonly estates = new Recent<number, Estate>(REMEMBERED_DEAD_THREADS);
   private readonly sentences = new Map<number, Sentence>();
+  /** Resolves once every thread has dealt with every death so far. */
+  private notices: Promise<unknown> = Promise.resolve();
 
   constructor(
     readonly host: Host,
@@ -30,7 +32,8 @@ export class Scheduler implements Authority, FleetEvents {
     readonly reports: Reports,
   ) {
     this.names = new Names(host);
-    this.exits = new Exits(host, reports);
+    this.labels = new Labels(host.table, this.names);
+    this.exits = new Exits(host.table);
     host.scheduler = this;
   }
 
@@ -40,6 +43,8 @@ export class Scheduler implements Authority, FleetEvents {
 
   receive(from: number, kind: Kind, a: number, b: number, c: number, value: unknown): unknown {
     switch (kind) {
+      case Kind.Label:
+        return this.labels.learn(a, value as string);
       case Kind.Claim:
         return this.names.claim(a, b, value as NameQuery);
       case Kind.Unname:
@@ -53,6 +58,7 @@ export class Scheduler implements Authority, FleetEvents {
       case Kind.Remember:
         return this.exits.remember(a, b, value as Obituary);
       case Kind.Retire:
+        this.host.table.reach(a);
         return this.host.table.free(a);
       case Kind.Failure:
         return this.reports.failure(value as Failure);
@@ -71,31 +77,53 @@ export class Scheduler implements Authority, FleetEvents {
     }
   }
 
-  onDeath({ thread, error, lastCount }: Death): void {
-    const { host, fleet } = this;
-    host.pump.interpose(() => {
-      host.directory.replace(thread);
-      const received = readLastWords(host, thread);
-      host.deadThreads.add(thread, true);
-      const cut = this.describeCut(thread);
-      fleet.forget(thread);
-      this.causes.add(thread, error);
-      const orphans = this.buryAll(thread);
-      this.sentences.delete(thread);
-      this.names.onThreadDeath(thread);
-
-      const noticeFor = (id: number): DeathNotice => ({
-        thread,
-        error,
-        lastCount,
-        ...cut,
-        orphans: orphans.get(id) ?? [],
-      });
-      const notices = [...fleet.threads.values()].map((other) => other.notify(noticeFor(other.id)));
-      settleDeath(host, noticeFor(host.id), received);
-      void Promise.allSettled(notices).then(() => host.pump.later(() => this.exits.reportLosses(thread)));
-    });
+  onDeath(death: Death): void {
+    this.host.pump.interpose(() => this.settle(death));
     this.onFleetChanged?.();
+  }
+
+  private settle({ thread, error, lastCount }: Death): void {
+    const { host, fleet } = this;
+    const place = host.directory.placeOf(thread);
+    host.directory.replace(thread);
+    const received = readLastWords(host, thread);
+    host.deadThreads.add(thread, true);
+    const cut = this.describeCut(thread);
+    const estate = new Estate(this, error, place, fleet.threads.get(thread)?.dedication, this.sentences.get(thread));
+    this.estates.add(thread, estate);
+    this.sentences.delete(thread);
+    fleet.forget(thread);
+
+    const { hosted, orphans } = this.survey(thread);
+    const moved = [...hosted].map(([reader, places]) => this.settleEstate(reader, places));
+    this.names.onThreadDeath(thread);
+    const noticeFor = (id: number): DeathNotice => ({
+      thread,
+      error,
+      lastCount,
+      ...cut,
+      orphans: orphans.get(id) ?? [],
+    });
+    // An orphan's thread may not have started, if the parent died before it wrote anything there.
+    for (const reader of orphans.keys()) if (reader !== host.id) host.wireTo(reader);
+    const answers = [...fleet.threads.values()].map((other) => other.notify(noticeFor(other.id)));
+    this.notices = Promise.allSettled(answers).then(() => {});
+    for (const recount of moved) recount();
+    settleDeath(host, noticeFor(host.id), received);
+  }
+
+  /** Returns the step that must follow once the notices of the death have been sent. */
+  private settleEstate(thread: number, places: readonly Place[]): () => void {
+    const estate = this.estates.get(thread);
+    const moved = estate?.settle(places) ?? [];
+    const successor = estate?.successor;
+    return () => {
+      if (successor === undefined || moved.length === 0) return;
+      void this.notices.then(() => {
+        for (const [slot, generation] of moved)
+          this.host.postAfterInput(successor, Kind.Recounted, slot, generation, 0, undefined);
+      });
+    };
   }
 
   private describeCut(thread: number): Pick<DeathNotice, 'sender' | 'reason'> {
@@ -106,36 +134,30 @@ export class Scheduler implements Authority, FleetEvents {
     return { sender, reason: name === undefined ? 'failed' : 'killed' };
   }
 
-  /** Buries what the thread hosted. Returns the isolates that it had spawned elsewhere, by their hosts. */
-  private buryAll(thread: number): Map<number, [number, number][]> {
+  /** The channels on dead threads, and the isolates that this one had spawned on live ones; each by its host. */
+  private survey(thread: number): Record<'hosted' | 'orphans', Map<number, Place[]>> {
     const { table, deadThreads } = this.host;
-    const orphans = new Map<number, [number, number][]>();
+    const found = { hosted: new Map<number, Place[]>(), orphans: new Map<number, Place[]>() };
     table.forEach((slot, generation) => {
       const reader = table.words[slot + HOST];
       const isOrphan = table.words[slot + MAKER] === thread + 1 && !(table.words[slot + STATUS] & IS_INBOX);
-      if (!table.isLive(slot, generation)) return;
-      if (deadThreads.has(reader)) this.bury(slot, generation, reader);
-      else if (isOrphan) {
-        if (!orphans.has(reader)) orphans.set(reader, []);
-        orphans.get(reader)?.push([slot, generation]);
-      }
+      const lists = deadThreads.has(reader) ? found.hosted : isOrphan ? found.orphans : undefined;
+      if (lists === undefined || !table.isLive(slot, generation)) return;
+      if (!lists.get(reader)?.push([slot, generation])) lists.set(reader, [[slot, generation]]);
     });
-    return orphans;
+    return found;
   }
 
-  private bury(slot: number, generation: number, thread: number): void {
-    const wasOverdue = this.sentences.get(thread)?.get(keyOf(slot, generation));
-    if (wasOverdue !== undefined) this.exits.bury(slot, generation, thread, { exit: { reason: 'killed' }, wasOverdue });
-    else this.exits.bury(slot, generation, thread, { exit: { reason: 'failed', error: this.causes.get(thread) } });
-  }
-
-  private inquire(slot: number, generation: number, ticket: number, inquiry: Inquiry): void {
-    const { table, deadThreads } = this.host;
-    table.reach(slot);
-    const reader = table.hostOf(slot, generation);
+  private inquire(slot: number, generation: number, ticket: number, { watcher, deadThread }: Inquiry): void {
+    const { host } = this;
+    host.table.reach(slot);
+    const reader = host.table.hostOf(slot, generation);
     // It was placed on a thread whose death its parent had not yet heard of.
-    if (deadThreads.has(reader)) this.bury(slot, generation, reader);
-    this.exits.answer(slot, generation, ticket, inquiry);
+    if (host.deadThreads.has(reader)) this.settleEstate(reader, [[slot, generation]])();
+    // What the isolate sent last may still be waiting here to be relayed.
+    if (deadThread !== undefined && host.table.isLive(slot, generation)) {
+      host.postAfterInput(watcher, Kind.Moved, slot, generation, ticket, this.estates.get(deadThread)?.error);
+    } else host.postAfterInput(watcher, Kind.LateExit, slot, generation, ticket, this.exits.recall(slot, generation));
   }
 
   /** A shared thread that still answers will end the isolate itself. */

@@ -72,7 +72,6 @@ export async function shutDownSystem(scheduler: Scheduler, timeout: number): Pro
   for (const inbox of root.inboxes ?? []) pump.soon(() => inbox.cutOff(sourceCut('its senders', 'shutdown')));
   do await settle();
   while (!pump.isIdle);
-  scheduler.exits.reportLosses();
   scheduler.reports.end();
   host.network.close();
 }

@@ -1,20 +1,18 @@
-import type { EventStream, WaitOptions } from 'skerry/reactive';
-import type { DeadLetter, Inbox, MailboxOptions } from '../api/channel.js';
-import type { SpawnOptions } from '../api/isolate.js';
-import { openInbox } from '../channel/inbox.js';
-import type { RefHandle } from '../isolate/ref.js';
-import { lookup, spawn } from '../isolate/spawn.js';
+import type { EventStream } from 'skerry/reactive';
+import type { DeadLetter } from '../api/channel.js';
+import { ContextHandle } from '../isolate/context.js';
 import { readStopTimeout } from '../options.js';
 import type { Scheduler } from './scheduler.js';
 import { shutDownSystem } from './shutdown.js';
 
 /** The `System` that a program is given. */
-export class SystemHandle {
+export class SystemHandle extends ContextHandle {
   readonly #scheduler: Scheduler;
   readonly #onClosed: () => void;
   #shutdown: Promise<void> | undefined = undefined;
 
   constructor(scheduler: Scheduler, onClosed: () => void) {
+    super(scheduler.host.root);
     this.#scheduler = scheduler;
     this.#onClosed = onClosed;
   }
@@ -25,18 +23,6 @@ export class SystemHandle {
 
   get deadLetters(): EventStream<DeadLetter> {
     return this.#scheduler.reports.deadLetters;
-  }
-
-  spawn(definition: unknown, args?: unknown, options?: SpawnOptions): RefHandle {
-    return spawn(this.#scheduler.host.root, definition, args, options);
-  }
-
-  lookup(definition: unknown, name: string, options?: WaitOptions): Promise<RefHandle | undefined> {
-    return lookup(this.#scheduler.host.root, definition, name, options);
-  }
-
-  open<T>(options?: MailboxOptions & { daemon?: boolean }): Inbox<T> {
-    return openInbox(this.#scheduler.host.root, options);
   }
 
   shutdown(options?: { timeout?: number }): Promise<void> {

@@ -6,6 +6,7 @@ const LAST_SERIAL = 1;
 const POOL_TURN = 2;
 const IS_SHUTTING_DOWN = 3;
 const ARE_DEAD_LETTERS_READ = 4;
+const LAST_LABEL = 5;
 /** From here on: the id of the thread that fills each place in the pool. Only the scheduler writes these. */
 const POOL = 16;
 
@@ -34,6 +35,10 @@ export class Directory {
   /** Tells unnamed isolates and inboxes apart. */
   nextSerial(): number {
     return (Atomics.add(this.words, LAST_SERIAL, 1) + 1) >>> 0;
+  }
+
+  nextLabel(): number {
+    return Atomics.add(this.words, LAST_LABEL, 1) + 1;
   }
 
   poolThread(place: number): number {

@@ -30,7 +30,9 @@ export const SLOT_WORDS = 8;
 export const BLOCK_SLOTS = 64;
 /** The host's words lie this far on, so that its writes do not take the cache line from the senders. */
 const FAR = SLOT_WORDS * BLOCK_SLOTS;
-export const BLOCK_WORDS = 2 * FAR;
+/** Words that only name and describe it. */
+const COLD = 2 * FAR;
+export const BLOCK_WORDS = 4 * FAR;
 
 /** Events that have left the queue, in the gate's units. Only the host writes it. */
 export const TAKEN = FAR;
@@ -38,15 +40,21 @@ export const TAKEN = FAR;
 export const DONE = FAR + 1;
 /** The weight of the events taken. Only the host writes it. */
 export const WEIGHT_OUT = FAR + 2;
-/** `IS_*` bits. Written by the maker, then only by the host. */
+/** `IS_*` bits. Any thread may set one. */
 export const STATUS = FAR + 3;
-/** The slot and generation of the isolate that spawned this one; generation 0 for none. Written by the maker. */
+/** The slot and generation of the isolate that made this one; generation 0 for none. Written by the maker. */
 export const PARENT = FAR + 4;
 export const PARENT_GENERATION = FAR + 5;
 /** The count of the sources gate when the slot was made. */
 export const FIRST_SOURCE = FAR + 6;
 /** The latest generation whose exit the scheduler no longer remembers. Only the scheduler writes it. */
 export const FORGOTTEN = FAR + 7;
+
+/** The scheduler knows its definition's name by this number. Written by the maker, as is the next. */
+export const LABEL = COLD;
+export const SERIAL = COLD + 1;
+/** Only the host writes it. */
+export const RESTARTS = COLD + 2;
 
 export const SEALED = 1;
 /** The receiver takes no more events, not even from attached sources. */
@@ -66,6 +74,15 @@ export const IS_READY = 2;
 export const IS_EXITED = 4;
 export const IS_COMPLETED = 8;
 export const IS_DEDICATED = 16;
+export const IS_RESTARTABLE = 32;
+/** It has begun to end for good. */
+export const IS_ENDING = 64;
+/** An order to kill it is on its way. */
+export const IS_KILLED = 128;
+/** It has a new host, which has yet to hear of every source that is still open. */
+export const IS_RECOUNTING = 256;
+export const DROPS_NEWEST = 512;
+export const DROPS_OLDEST = 1024;
 
 /** Weights count whole units of 256 bytes, so a small event weighs nothing and saves an atomic write. */
 export const WEIGHT_SHIFT = 8;

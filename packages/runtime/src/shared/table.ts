@@ -13,6 +13,13 @@ const SPARE_SLOTS = 1024;
 export interface SlotSettings {
   readonly highWaterMark: number;
   readonly limit: number;
+  /** `DROPS_NEWEST`, `DROPS_OLDEST` or 0. */
+  readonly overflow: number;
+}
+
+interface Parent {
+  readonly slot: number;
+  readonly generation: number;
 }
 
 /** Growable, so that only the part in use takes memory and any thread can make room. */
@@ -44,7 +51,14 @@ export class Table {
   }
 
   /** Returns a slot that is open and published. Its generation is `words[slot + GENERATION]`. */
-  allocate(host: number, settings: SlotSettings, status: number, parent: number, parentGeneration: number): number {
+  allocate(
+    host: number,
+    settings: SlotSettings,
+    status: number,
+    parent: Parent | undefined,
+    label: number,
+    serial: number,
+  ): number {
     const slot = this.claim();
     const { words } = this;
     const events = ((words[slot + S.EVENTS] & ~S.FLAGS) + S.ONE) | 0;
@@ -55,9 +69,12 @@ export class Table {
     words[slot + S.HOST] = host;
     words[slot + S.HIGH_WATER] = settings.highWaterMark;
     words[slot + S.LIMIT] = settings.limit;
-    words[slot + S.STATUS] = status;
-    words[slot + S.PARENT] = parent;
-    words[slot + S.PARENT_GENERATION] = parentGeneration;
+    words[slot + S.STATUS] = status | settings.overflow;
+    words[slot + S.PARENT] = parent?.slot ?? 0;
+    words[slot + S.PARENT_GENERATION] = parent?.generation ?? 0;
+    words[slot + S.LABEL] = label;
+    words[slot + S.SERIAL] = serial;
+    words[slot + S.RESTARTS] = 0;
     Atomics.add(words, slot + S.GENERATION, 1);
     return slot;
   }
@@ -69,6 +86,31 @@ export class Table {
     Atomics.store(words, slot + S.MAKER, 0);
     Atomics.sub(words, LIVE, 1);
     if (this.spare.length < SPARE_SLOTS) this.spare.push(slot);
+  }
+
+  /** Gives a dead thread's channel, whose gates are `MOVING`, to a new host, with nothing in it. */
+  move(slot: number, host: number): void {
+    const { words } = this;
+    // One more, so that a sender which read the gate before the move cannot swap it after.
+    words[slot + S.TAKEN] = words[slot + S.DONE] = (Atomics.add(words, slot + S.EVENTS, S.ONE) & ~S.FLAGS) + S.ONE;
+    words[slot + S.FIRST_SOURCE] = (Atomics.add(words, slot + S.SOURCES, S.ONE) & ~S.FLAGS) + S.ONE;
+    words[slot + S.WEIGHT_OUT] = words[slot + S.WEIGHT_IN];
+    this.mark(slot, S.IS_RECOUNTING);
+    Atomics.store(words, slot + S.HOST, host);
+    this.lower(slot, S.MOVING | S.DEAF);
+  }
+
+  /** Only for a thread that knows the slot to be in use for as long as this takes. */
+  mark(slot: number, status: number): void {
+    Atomics.or(this.words, slot + S.STATUS, status);
+  }
+
+  /** For any holder of a ref. If the slot has been given to another isolate meanwhile, the mark is taken back. */
+  markKilled(slot: number, generation: number): void {
+    if (!this.isLive(slot, generation)) return;
+    const before = Atomics.or(this.words, slot + S.STATUS, S.IS_KILLED);
+    if (!(before & S.IS_KILLED) && !this.isLive(slot, generation))
+      Atomics.and(this.words, slot + S.STATUS, ~S.IS_KILLED);
   }
 
   generationOf(slot: number): number {

@@ -1,5 +1,5 @@
 import { type CutReason, sourceCut } from '../errors.js';
-import { DEFAULT_STOP_TIMEOUT } from '../limits.js';
+import { Cell } from '../isolate/cell.js';
 import type { LastCount } from '../shared/turnstile.js';
 import { cellAt, mailboxAt } from './dispatch.js';
 import type { Host } from './host.js';
@@ -34,8 +34,10 @@ export function settleDeath(host: Host, notice: DeathNotice, received: number): 
   }
   for (const mailbox of host.mailboxes.all())
     mailbox.cutSourcesOn(thread, () => sourceCut(notice.sender, notice.reason, error));
-  for (const outflow of host.outflows.all()) outflow.nudge();
+  host.arrivingHolds.forget(thread);
+  for (const { reader } of host.mailboxes.all()) if (reader instanceof Cell) reader.life.reopenHolds();
+  for (const outflow of host.outflows.all()) outflow.onThreadDeath();
   for (const watch of host.watches.all()) watch.onThreadDeath(thread);
-  host.calls.onThreadDeath(thread);
-  for (const [slot, generation] of notice.orphans) cellAt(host, slot, generation)?.orphan(DEFAULT_STOP_TIMEOUT);
+  host.calls.onThreadDeath(thread, error);
+  for (const [slot, generation] of notice.orphans) cellAt(host, slot, generation)?.orphan();
 }

@@ -1,11 +1,16 @@
+import { SkerryError } from 'skerry/reactive';
 import type { Exit } from '../api/ref.js';
 import { IncomingCall } from '../call/incoming.js';
 import type { Mailbox } from '../channel/mailbox.js';
+import type { OpenSource } from '../channel/open-source.js';
+import { QUIET } from '../channel/sources.js';
+import { messageOf } from '../errors.js';
 import { Cell } from '../isolate/cell.js';
+import { addWatcher } from '../isolate/mourners.js';
 import type { Watch } from '../isolate/watch.js';
 import { MAIN } from '../shared/directory.js';
 import { IS_EXITED, IS_INBOX, STATUS } from '../shared/slot.js';
-import { type Birth, type Inquiry, Kind, type Obituary } from '../wire/frame.js';
+import { type Birth, type Downfall, type Inquiry, Kind, type Obituary } from '../wire/frame.js';
 import { slotIn } from '../wire/method-names.js';
 import type { Host } from './host.js';
 
@@ -67,16 +72,55 @@ function receiveCall(host: Host, slot: number, generation: number, call: Incomin
   else host.signal(call.from, Kind.Gone, 0, 0, call.id);
 }
 
+function begin(
+  cell: Cell | undefined,
+  from: number,
+  kind: Kind.Spawn | Kind.Rerun | Kind.GiveUp,
+  ticket: number,
+  value: unknown,
+  holds: OpenSource[] | undefined,
+): void {
+  if (kind === Kind.Spawn) cell?.beBorn(from, ticket, value as Birth, holds);
+  else if (!cell?.resume(kind, value, holds)) for (const hold of holds ?? []) hold.end();
+}
+
+/** Whoever waits for the frame is told. Any other frame that cannot be read is a fault of the runtime's own. */
+export function dispatchDamaged(
+  host: Host,
+  from: number,
+  kind: Kind,
+  a: number,
+  b: number,
+  c: number,
+  cause: unknown,
+): void {
+  const error = new SkerryError(
+    'ERR_UNREADABLE',
+    `a value could not be rebuilt (${messageOf(cause)}); send plain data`,
+    { cause },
+  );
+  if (kind === Kind.Event) mailboxAt(host, a, b)?.pushUnreadable(c, error);
+  else if (kind === Kind.Fault) mailboxAt(host, a, b)?.pushFault(error);
+  else if (kind === Kind.Reply || kind === Kind.Reject) host.calls.reject(c, error);
+  else if (kind === Kind.Call || kind === Kind.CallWithOne) host.post(from, Kind.Reject, 0, 0, c, error);
+  else throw error;
+}
+
 function dispatchRare(host: Host, from: number, kind: Kind, a: number, b: number, c: number, value: unknown): unknown {
   switch (kind) {
     case Kind.Open:
-      return mailboxAt(host, a, b)?.openSource(from, c);
+      return mailboxAt(host, a, b)?.openSource(from, c & ~QUIET, (c & QUIET) !== 0);
     case Kind.End:
-      return mailboxAt(host, a, b)?.endSource(c, from);
+      return mailboxAt(host, a, b)?.endSource(c & ~QUIET, from, (c & QUIET) !== 0);
     case Kind.Fault:
       return mailboxAt(host, a, b)?.pushFault(value);
     case Kind.Seal:
       return mailboxAt(host, a, b)?.review();
+    case Kind.Recounted:
+      return host.pump.soon(() => {
+        host.network.catchUp();
+        mailboxAt(host, a, b)?.onRecounted();
+      });
     case Kind.WantRoom: {
       const mailbox = mailboxAt(host, a, b);
       return mailbox ? mailbox.wantRoom(from, c) : host.signal(from, Kind.Nudge, a, b, 0);
@@ -94,28 +138,34 @@ function dispatchRare(host: Host, from: number, kind: Kind, a: number, b: number
       return a === 0 ? host.scheduler?.receive(from, kind, a, b, c, value) : cellAt(host, a, b)?.calls?.cancel(from, c);
 
     case Kind.Held:
-      host.table.reach(b);
-      return cellAt(host, a, host.table.generationOf(a))?.life.addHold(b, c, from);
+      return host.arrivingHolds.add(from, a, b, c);
     case Kind.Spawn:
-      return cellAt(host, a, b)?.beBorn(from, c, value as Birth);
+    case Kind.Rerun:
+    case Kind.GiveUp:
+      return begin(cellAt(host, a, b), from, kind, c, value, host.arrivingHolds.take(from));
+    case Kind.Recycle:
+      return cellAt(host, a, b)?.recycle();
     case Kind.Named:
       return cellAt(host, a, b)?.onNamed(c === 1);
     case Kind.Watch:
     case Kind.WatchReady: {
       const cell = cellAt(host, a, b);
-      const inquiry: Inquiry = { watcher: from, name: undefined };
-      return cell
-        ? cell.addWatcher(from, c, kind === Kind.WatchReady)
-        : host.post(MAIN, Kind.Inquire, a, b, c, inquiry);
+      const inquiry: Inquiry = { watcher: from, deadThread: undefined };
+      if (cell === undefined) return host.post(MAIN, Kind.Inquire, a, b, c, inquiry);
+      return addWatcher(cell, { thread: from, ticket: c, wantsReady: kind === Kind.WatchReady });
     }
     case Kind.Drain:
-      return cellAt(host, a, b)?.follow();
+      return cellAt(host, a, b)?.ordered().follow();
     case Kind.Finish:
-      return cellAt(host, a, b)?.finish();
+      return cellAt(host, a, b)?.ordered().finish();
     case Kind.Stop:
-      return cellAt(host, a, b)?.stop(c < 0 ? Infinity : c);
+      return cellAt(host, a, b)
+        ?.ordered()
+        .stop(c < 0 ? Infinity : c);
     case Kind.Kill:
-      return cellAt(host, a, b)?.kill(c === 1);
+      return cellAt(host, a, b)
+        ?.ordered()
+        .kill(c === 1);
 
     case Kind.Ready:
       return watchAt(host, a, b, c)?.onReady();
@@ -123,6 +173,10 @@ function dispatchRare(host: Host, from: number, kind: Kind, a: number, b: number
       return watchAt(host, a, b, c)?.onExit(value as Obituary | undefined);
     case Kind.LateExit:
       return host.postAfterInput(host.id, Kind.Exit, a, b, c, value);
+    case Kind.Moved:
+      return watchAt(host, a, b, c)?.onMoved(value);
+    case Kind.Down:
+      return watchAt(host, a, b, c)?.ward?.onDown(value as Downfall);
     case Kind.Drained: {
       const child = watchAt(host, a, b, c);
       return child?.parent?.drain?.onAnswer(child, value as boolean);

@@ -7,6 +7,7 @@ import type { Mailbox } from '../channel/mailbox.js';
 import type { Outflow } from '../channel/outflow.js';
 import { Recent } from '../collections/recent.js';
 import { Tickets } from '../collections/tickets.js';
+import { ArrivingHolds } from '../isolate/birth.js';
 import type { Loader } from '../isolate/loader.js';
 import type { Watch } from '../isolate/watch.js';
 import { REMEMBERED_DEAD_THREADS } from '../limits.js';
@@ -19,7 +20,7 @@ import { HandleCodec } from '../wire/handles.js';
 import { Loopback } from '../wire/loopback.js';
 import type { Network, Receiver, Wire } from '../wire/network.js';
 import type { Clock } from './clock.js';
-import { dispatch } from './dispatch.js';
+import { dispatch, dispatchDamaged } from './dispatch.js';
 import { Pump } from './pump.js';
 import { Root } from './root.js';
 
@@ -65,6 +66,7 @@ export class Host<Net extends Network = Network> implements Receiver {
   readonly mailboxes = new SlotMap<Mailbox>();
   readonly outflows = new SlotMap<Outflow>();
   readonly watches = new Tickets<Watch>();
+  readonly arrivingHolds: ArrivingHolds = new ArrivingHolds(this);
   readonly deadThreads = new Recent<number, true>(REMEMBERED_DEAD_THREADS);
   /** Only on the main thread. */
   scheduler: Authority | undefined = undefined;
@@ -73,6 +75,7 @@ export class Host<Net extends Network = Network> implements Receiver {
   /** Called when the last of them exits. */
   onDeserted: (() => void) | undefined = undefined;
   private readonly loopback: Loopback;
+  private readonly labels = new Map<string, number>();
 
   constructor(settings: HostSettings, platform: Platform<Net>) {
     this.id = settings.id;
@@ -123,6 +126,22 @@ export class Host<Net extends Network = Network> implements Receiver {
     else this.post(MAIN, kind, a, b, 0, value);
   }
 
+  /** The number by which the scheduler knows a definition's name. */
+  labelFor(definition: string): number {
+    let label = this.labels.get(definition);
+    if (label === undefined) {
+      label = this.directory.nextLabel();
+      this.labels.set(definition, label);
+      this.tellScheduler(Kind.Label, label, 0, definition);
+    }
+    return label;
+  }
+
+  /** Copies a value as sending it would. */
+  copy(value: unknown): unknown {
+    return this.loopback.copy(value);
+  }
+
   report(isolate: string, error: unknown, wasObserved: boolean): void {
     const failure: Failure = { isolate, error: this.sendable(error), wasObserved };
     this.post(MAIN, Kind.Failure, 0, 0, 0, failure);
@@ -131,7 +150,7 @@ export class Host<Net extends Network = Network> implements Receiver {
   /** Anything can be thrown, but a failure must get through: this gives a copy, or else a description. */
   sendable(error: unknown): unknown {
     try {
-      return this.loopback.copy(error);
+      return this.copy(error);
     } catch {
       const shown = inspect(error, { customInspect: false });
       return new SkerryError('ERR_UNSENDABLE', `a value that cannot be sent was thrown: ${shown}; throw an Error`);
@@ -140,6 +159,10 @@ export class Host<Net extends Network = Network> implements Receiver {
 
   receive(from: number, kind: Kind, a: number, b: number, c: number, value: unknown, size: number): void {
     dispatch(this, from, kind, a, b, c, value, size);
+  }
+
+  receiveDamaged(from: number, kind: Kind, a: number, b: number, c: number, error: unknown): void {
+    dispatchDamaged(this, from, kind, a, b, c, error);
   }
 
   shouldYield(): boolean {

@@ -68,6 +68,29 @@ export abstract class Owner {
   /** Those of the flags on `channel` that do not bar this owner. */
   abstract excuses(channel: ChannelHandle, flags: number): number;
 
+  /** The owner that stands for this one's code now. */
+  get acting(): Owner {
+    return this;
+  }
+
+  /** It has failed, and its run is about to end. */
+  get isFailing(): boolean {
+    return false;
+  }
+
+  /** It goes on after an error. */
+  get resumes(): boolean {
+    return false;
+  }
+
+  /** Does its parent keep this channel open through its restarts? */
+  isKept(_channel: ChannelHandle): boolean {
+    return false;
+  }
+
+  /** It has begun (1) or ceased (-1) to keep a channel open for a child that restarts. */
+  onKept(_channel: ChannelHandle, _change: 1 | -1): void {}
+
   /** A stream that it attached has filled a channel (1), or has room again (-1). */
   stall(_change: 1 | -1): void {}
 

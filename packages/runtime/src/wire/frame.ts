@@ -11,11 +11,13 @@ export enum Kind {
   Event = 1,
   /** Value: a source's error. */
   Fault,
-  /** A source begins. c: the thread that will end it. Counted at the sources gate. */
+  /** A source begins. c: the thread that will end it, perhaps with `QUIET`. Counted at the sources gate. */
   Open,
-  /** A source has ended. c: the thread that opened it. */
+  /** A source has ended. c: the thread that opened it, with `QUIET` if it was opened so. */
   End,
   Seal,
+  /** From the scheduler: every source that outlived the channel's last host has been opened again. */
+  Recounted,
   /** Asks for a `Nudge` when there is room. c: the flags that the asker last acted on. */
   WantRoom,
   /** From a channel's host: there is room, or the flags have changed. */
@@ -38,10 +40,16 @@ export enum Kind {
   Gone,
 
   // To an isolate's host.
-  /** Comes before `Spawn`. b and c: the slot and generation of a channel held open for the new isolate. */
+  /** Comes before `Spawn`, `Rerun` or `GiveUp`. a: the host of a channel held open. b, c: its slot and generation. */
   Held,
   /** c: the parent's ticket. Value: a `Birth`. */
   Spawn,
+  /** From the parent, to an isolate that is down. Value: the arguments. */
+  Rerun,
+  /** From the parent, to an isolate that is down. Value: the error that it fails with. */
+  GiveUp,
+  /** From the parent: end this run, because another member of your group has failed. */
+  Recycle,
   /** From the scheduler. c: 1 if the isolate has its name, 0 if that was taken. */
   Named,
   /** c: the watcher's ticket. */
@@ -63,10 +71,16 @@ export enum Kind {
   Exit,
   /** As `Exit`, but from the scheduler, and so by another way than what the isolate sent last. */
   LateExit,
+  /** From the scheduler: it has outlived its thread. Value: why that died. */
+  Moved,
+  /** Its run has ended, and it can have another. Value: a `Downfall`. */
+  Down,
   /** Value: whether any work was done since the last such answer. */
   Drained,
 
   // To the scheduler.
+  /** a: a number for slots' `LABEL`. Value: a definition's name. */
+  Label,
   /** Value: a `NameQuery`. */
   Claim,
   /** Value: the name. */
@@ -96,6 +110,9 @@ export enum Kind {
 export interface IsolateSettings {
   readonly concurrency: number;
   readonly period: number;
+  readonly onFailure: 'stop' | 'resume' | 'restart' | 'escalate';
+  /** It has outlived its thread, and waits for `Rerun`. */
+  readonly startsDown?: boolean;
   /** The name was given by the user. */
   readonly isNamed: boolean;
   /** Setup must wait for `Named`. */
@@ -112,11 +129,21 @@ export interface Obituary {
   readonly wasObserved: boolean;
   /** It was killed because a stop's deadline passed. */
   readonly wasOverdue?: boolean;
+  /** It ended between two runs, so the last one's sources had been dropped without a word. */
+  readonly wasDown?: boolean;
+  /** It died with its thread. */
+  readonly wasBuried?: boolean;
+}
+
+export interface Downfall {
+  readonly exit: Exit;
+  readonly wasObserved: boolean;
 }
 
 export interface Inquiry {
   readonly watcher: number;
-  readonly name: string | undefined;
+  /** The host that the watcher knows to have died, if that is why it asks. */
+  readonly deadThread: number | undefined;
 }
 
 export interface NameQuery {

@@ -1,3 +1,4 @@
+import type { Transferable } from 'node:worker_threads';
 import { Decoder, Encoder, type Frame, type Handles, Link, type LinkEnd, type Packet } from '#transport';
 import { MAIN } from '../shared/directory.js';
 import type { Kind } from './frame.js';
@@ -44,6 +45,13 @@ class Peer implements Wire {
 
   discard(): void {
     this.encoder.discard();
+  }
+
+  /** Sends what only a port can carry, without the codec: a value that is staged on any wire stays as it is. */
+  hand(kind: Kind, a: number, native: unknown, moved: Transferable[]): void {
+    const packet = { bytes: new Uint8Array(), words: new Int32Array(), length: 0, natives: [native], moved, size: 0 };
+    this.link?.write(kind | this.address, a, 0, 0, packet);
+    this.sent = (this.sent + 1) | 0;
   }
 
   signal(kind: Kind, a: number, b: number, c: number): void {
@@ -178,7 +186,14 @@ export class Mesh implements Network {
   private deliver(from: number, peer: Peer, frame: Frame): void {
     peer.received = (peer.received + 1) | 0;
     const size = frame.end - frame.start;
-    const value = size === 0 ? undefined : peer.decoder.decode(frame);
-    this.options.receiver.receive(from, frame.kind & KIND_MASK, frame.a, frame.b, frame.c, value, size);
+    const { receiver } = this.options;
+    let value: unknown;
+    try {
+      value = size === 0 ? frame.natives?.[0] : peer.decoder.decode(frame);
+    } catch (error) {
+      receiver.receiveDamaged(from, frame.kind & KIND_MASK, frame.a, frame.b, frame.c, error);
+      return;
+    }
+    receiver.receive(from, frame.kind & KIND_MASK, frame.a, frame.b, frame.c, value, size);
   }
 }

@@ -1,6 +1,6 @@
 import type { Endpoint } from 'comlink';
 import { SkerryError } from 'skerry/reactive';
-import { createLinkEnds, transfer } from '#transport';
+import { createLinkEnds } from '#transport';
 import { moduleLoader } from '../isolate/loader.js';
 import { MAIN } from '../shared/directory.js';
 import { readLastWords, settleDeath } from '../thread/bereavement.js';
@@ -33,7 +33,7 @@ for (const [thread, end] of settings.links) host.network.add(thread, end);
 function connect(thread: number): void {
   const [near, far] = createLinkEnds();
   host.network.add(thread, near);
-  host.post(MAIN, Kind.Link, thread, 0, 0, transfer(far, [far.port]));
+  host.network.wireTo(MAIN).hand(Kind.Link, thread, far, [far.port]);
 }
 
 /** The control port alone keeps this thread alive. Without it, Node says when nothing else does. */

@@ -1,0 +1,72 @@
+import type { Exit } from '../api/ref.js';
+import { MAIN } from '../shared/directory.js';
+import * as S from '../shared/slot.js';
+import { Kind, type Obituary } from '../wire/frame.js';
+import type { Cell } from './cell.js';
+
+/** How an isolate tells its parent, and whoever else has asked, that it is ready or has exited. */
+
+export interface Watcher {
+  readonly thread: number;
+  readonly ticket: number;
+  readonly wantsReady: boolean;
+}
+
+export function sendableExit({ host }: Cell, exit: Exit): Exit {
+  return exit.reason === 'failed' ? { reason: 'failed', error: host.sendable(exit.error) } : exit;
+}
+
+function obituaryOf(cell: Cell, exit: Exit, wasObserved: boolean): Obituary | undefined {
+  if (exit.reason === 'completed') return undefined;
+  const wasReady = (cell.status & S.IS_READY) !== 0;
+  return {
+    exit: sendableExit(cell, exit),
+    wasReady,
+    wasObserved,
+    wasOverdue: cell.orders?.isOverdue,
+    wasDown: cell.wasDown,
+  };
+}
+
+function tell(cell: Cell, thread: number, ticket: number, obituary: Obituary | undefined): void {
+  const { slot, generation } = cell.mailbox;
+  if (obituary === undefined) cell.host.signal(thread, Kind.Exit, slot, generation, ticket);
+  else cell.host.post(thread, Kind.Exit, slot, generation, ticket, obituary);
+}
+
+function tellReady({ host, mailbox }: Cell, { thread, ticket }: Watcher): void {
+  host.signal(thread, Kind.Ready, mailbox.slot, mailbox.generation, ticket);
+}
+
+export function addWatcher(cell: Cell, watcher: Watcher): void {
+  if (cell.state === 'exited') tell(cell, watcher.thread, watcher.ticket, obituaryOf(cell, cell.exit as Exit, true));
+  else if (watcher.wantsReady && cell.status & S.IS_READY) tellReady(cell, watcher);
+  else {
+    cell.watchers ??= [];
+    cell.watchers.push(watcher);
+  }
+}
+
+export function announceReady(cell: Cell): void {
+  const { watchers } = cell;
+  cell.mark(S.IS_READY);
+  if (watchers === undefined) return;
+  for (const watcher of watchers) if (watcher.wantsReady) tellReady(cell, watcher);
+  cell.watchers = watchers.filter((watcher) => !watcher.wantsReady);
+}
+
+export function announceExit(cell: Cell, exit: Exit): void {
+  const { host, mailbox, parentThread, parentTicket } = cell;
+  const { slot, generation } = mailbox;
+  // From here the scheduler counts the name as free, so it is free before anyone hears of the exit.
+  cell.mark(exit.reason === 'completed' ? S.IS_EXITED | S.IS_COMPLETED : S.IS_EXITED);
+  if (cell.settings.isNamed) host.post(MAIN, Kind.Unname, slot, generation, 0, mailbox.name);
+
+  const others = cell.watchers?.filter(({ thread, ticket }) => thread !== parentThread || ticket !== parentTicket);
+  const obituary = obituaryOf(cell, exit, Boolean(others?.length) || cell.hasToldCaller);
+  if (obituary !== undefined) host.post(MAIN, Kind.Remember, slot, generation, 0, obituary);
+  if (cell.hasParent) tell(cell, parentThread, parentTicket, obituary);
+  else if (exit.reason === 'failed') host.report(mailbox.name, exit.error, Boolean(obituary?.wasObserved));
+  for (const { thread, ticket } of others ?? []) tell(cell, thread, ticket, obituary);
+  cell.watchers = undefined;
+}
