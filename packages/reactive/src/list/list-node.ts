@@ -3,6 +3,8 @@ import { createCell } from '../signal/create-cell.js';
 import { Cell, read, untracked } from '../signal/graph/index.js';
 import type { Signal } from '../signal/signal.js';
 import { computed, SignalNode } from '../signal/signal-node.js';
+import { switchList } from '../signal/switch-list.js';
+import type { SelfSwitching } from '../signal/switch-map.js';
 import type { EventStream } from '../stream/event-stream.js';
 import { Stream } from '../stream/stream.js';
 import { DeltaNode } from './delta-stream.js';
@@ -21,7 +23,7 @@ import { type Bounds, sliceBounds, WindowView } from './views/window.js';
  * own cell computes the array from it, so that is built only on demand. Laziness, wiring and the absence of glitches
  * all come from the graph.
  */
-export class ListNode<T> extends SignalNode<readonly T[]> implements ListSignal<T> {
+export class ListNode<T> extends SignalNode<readonly T[]> implements ListSignal<T>, SelfSwitching {
   readonly store: Store<T>;
   readonly revisions: Cell;
   private sizeSignal: Signal<number> | undefined = undefined;
@@ -44,6 +46,10 @@ export class ListNode<T> extends SignalNode<readonly T[]> implements ListSignal<
   get size(): Signal<number> {
     this.sizeSignal ??= computed(() => (read(this.revisions) as Revision<T>).items.size);
     return this.sizeSignal;
+  }
+
+  switchAmong(selected: Signal<unknown>): Signal<unknown> {
+    return switchList(selected);
   }
 
   mapItems<U>(project: (item: T) => U): ListSignal<U> {

@@ -49,7 +49,10 @@ function toSubscribable<T>(this: Reactive<T>): Subscribable<T> {
   };
 }
 
-/** Lets RxJS's `from` take the instances of a class. */
+/**
+ * Lets RxJS's `from` take the instances of a class. The first instance calls it: a top-level call, or a method with a
+ * computed key, would keep the class in every bundle.
+ */
 export function makeObservable(prototype: Reactive<unknown>): void {
   for (const key of interopKeys()) {
     Object.defineProperty(prototype, key, { value: toSubscribable, configurable: true, writable: true });

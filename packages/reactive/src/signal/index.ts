@@ -1,5 +1,3 @@
-import './switch-list.js';
-
 export { batch, untrack } from './batch.js';
 export { bind } from './bind.js';
 export { type DepSignal, dep } from './dep.js';

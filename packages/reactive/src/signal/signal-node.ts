@@ -1,5 +1,6 @@
 import { checkFunction, invalidArgument } from '../arguments.js';
 import type { ListSignal } from '../list/list-signal.js';
+import { makeObservable } from '../scope/observable.js';
 import type { SubscribeOptions, Subscription } from '../scope/subscription.js';
 import type { EventStream } from '../stream/event-stream.js';
 import { changesOf } from './changes.js';
@@ -10,6 +11,8 @@ import type { Signal, SignalOptions } from './signal.js';
 import { SignalListener } from './signal-listener.js';
 import { switchMap } from './switch-map.js';
 
+let isObservable = false;
+
 /** The API of one cell of the graph. Every kind of signal extends it. */
 export class SignalNode<T> implements Signal<T> {
   declare readonly cell: Cell;
@@ -18,6 +21,10 @@ export class SignalNode<T> implements Signal<T> {
 
   constructor(cell: Cell) {
     this.cell = cell;
+    if (isObservable === false) {
+      makeObservable(SignalNode.prototype);
+      isObservable = true;
+    }
   }
 
   get isWired(): boolean {

@@ -4,10 +4,10 @@ import { toArray } from '../list/rope.js';
 import { type Revision, Store, UNSEEN } from '../list/store.js';
 import { Cell, read } from './graph/index.js';
 import type { Signal } from './signal.js';
-import { SELECTED, setListSwitcher } from './switch-map.js';
+import { SELECTED } from './switch-map.js';
 
 /** Passes on the deltas of the list that a signal holds. A switch to another list is the difference between them. */
-function switchList(selected: Signal<unknown>): ListNode<unknown> {
+export function switchList(selected: Signal<unknown>): ListNode<unknown> {
   const store = new Store<unknown>();
   let current: ListNode<unknown> | undefined;
   let seen: Revision<unknown> = UNSEEN;
@@ -25,5 +25,3 @@ function switchList(selected: Signal<unknown>): ListNode<unknown> {
   };
   return new ListNode(store, new Cell(undefined, switchMap));
 }
-
-setListSwitcher((first, selected) => (first instanceof ListNode ? switchList(selected) : undefined));

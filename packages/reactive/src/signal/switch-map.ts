@@ -10,12 +10,13 @@ import { computed, isSignal } from './signal-node.js';
 
 export const SELECTED = 'the result of the function given to switchMap';
 
-type ListSwitcher = (first: unknown, selected: Signal<unknown>) => Signal<unknown> | undefined;
-let switchIfList: ListSwitcher | undefined;
+/** A list brings its own way of switching, so that a program with no lists bundles none of their code. */
+export interface SelfSwitching {
+  switchAmong(selected: Signal<unknown>): Signal<unknown>;
+}
 
-/** Lists extend the class that imports this file, so importing them here would be a cycle that fails on load. */
-export function setListSwitcher(switcher: ListSwitcher): void {
-  switchIfList = switcher;
+function isSelfSwitching(value: unknown): value is SelfSwitching {
+  return isSignal(value) && 'switchAmong' in value;
 }
 
 /** Passes on the events of the stream that a signal holds. It outlives each of them: the signal may change again. */
@@ -25,6 +26,7 @@ class SwitchNode<T> extends SignalFedNode<unknown, T> {
     onEvent: (event) => this.write(event),
     onError: (error) => this.writeError(error),
     onEnd: () => {},
+    feeds: this,
   };
 
   override get sources(): readonly StreamNode<unknown>[] {
@@ -60,8 +62,7 @@ class SwitchNode<T> extends SignalFedNode<unknown, T> {
 export function switchMap<T>(selected: Signal<Signal<T> | EventStream<T>>): Signal<T> | EventStream<T> {
   const first = tryPeek(selected);
   if (isStream(first?.value)) return new Stream<T>(new SwitchNode<T>(selected));
-  const list = switchIfList?.(first?.value, selected);
-  if (list !== undefined) return list as Signal<T>;
+  if (isSelfSwitching(first?.value)) return first.value.switchAmong(selected) as Signal<T>;
   if (first !== undefined && !isSignal(first.value)) {
     throw invalidArgument(SELECTED, 'a signal or a stream', first.value);
   }

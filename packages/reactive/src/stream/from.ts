@@ -1,14 +1,10 @@
 import { invalidArgument } from '../arguments.js';
-import { findObservable, makeObservable, type Subscribable } from '../scope/observable.js';
-import { isSignal, SignalNode } from '../signal/signal-node.js';
+import { findObservable, type Subscribable } from '../scope/observable.js';
+import { isSignal } from '../signal/signal-node.js';
 import type { EventStream } from './event-stream.js';
 import { IteratorNode } from './iterator-node.js';
 import { ObservableNode } from './observable-node.js';
 import { Stream } from './stream.js';
-
-// The way back: these let RxJS's own `from` take streams and signals.
-makeObservable(Stream.prototype);
-makeObservable(SignalNode.prototype);
 
 /** A signal is an async iterable, but one that is known never to end. */
 class EndlessNode<T> extends IteratorNode<T> {

@@ -1,5 +1,6 @@
 import { checkCount, checkFunction, invalidArgument } from '../arguments.js';
 import { BUFFER_LIMIT } from '../buffer-limit.js';
+import { makeObservable } from '../scope/observable.js';
 import { currentScope } from '../scope/running.js';
 import type { SubscribeOptions, Subscription, WaitOptions } from '../scope/subscription.js';
 import { checkDelay } from '../scope/time.js';
@@ -27,6 +28,8 @@ import { ArrayWait, EndWait, LastWait, NextWait } from './readers/stream-wait.js
 import { Subscriber } from './readers/subscriber.js';
 import type { StreamNode } from './stream-node.js';
 
+let isObservable = false;
+
 /**
  * What users hold: it checks arguments and builds nodes. Being apart from the node lets it know every operator while
  * the operators, which extend the node, know nothing of it.
@@ -36,6 +39,10 @@ export class Stream<T, Node extends StreamNode<T> = StreamNode<T>> implements Ev
 
   constructor(node: Node & StreamNode<T>) {
     this.node = node;
+    if (isObservable === false) {
+      makeObservable(Stream.prototype);
+      isObservable = true;
+    }
   }
 
   get isWired(): boolean {
