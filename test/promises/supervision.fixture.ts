@@ -1,0 +1,44 @@
+import { expect } from 'vitest';
+
+export const counter = () => new Int32Array(new SharedArrayBuffer(4));
+
+export const restarting = (restart = {}) => ({ onFailure: 'restart', restart: { minDelay: 0, ...restart } }) as const;
+
+export const failedWith = (error) => ({ reason: 'failed', error: expect.objectContaining(error) });
+
+export const errorOf = (promise) =>
+  promise.then(
+    (value) => expect.unreachable(`resolved with ${value}`),
+    (error) => error,
+  );
+
+/** An inbox that keeps its events, and the codes of its errors, in `seen`. */
+export function recorder(system) {
+  const { channel, events } = system.open();
+  const seen: unknown[] = [];
+  let wake = () => {};
+  const note = (entry) => {
+    seen.push(entry);
+    wake();
+  };
+  const ended = new Promise((resolve) => {
+    events.subscribe(note, { onError: (error) => note(error.code ?? error.message), onEnd: () => resolve(seen) });
+  });
+  return {
+    channel,
+    seen,
+    async until(entry, count = 1) {
+      while (seen.filter((each) => each === entry).length < count) {
+        await new Promise<void>((resolve) => {
+          wake = resolve;
+        });
+      }
+      return seen;
+    },
+    /** Seals it, and resolves with everything once its sources have ended. */
+    all() {
+      channel.seal();
+      return ended;
+    },
+  };
+}
