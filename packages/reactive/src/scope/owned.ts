@@ -75,7 +75,7 @@ export abstract class Owned implements Subscription {
   reconcile(): void {
     if (this.state === 'disposed') return;
     const wanted =
-      this.isPausedByHand || (this.owner !== undefined && this.owner.state !== 'active') ? 'idle' : 'active';
+      this.isPausedByHand === true || (this.owner !== undefined && this.owner.state !== 'active') ? 'idle' : 'active';
     if (wanted === this.state) return;
     this.state = wanted;
     if (wanted === 'active') this.activate();

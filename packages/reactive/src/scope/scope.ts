@@ -15,6 +15,11 @@ export class ScopeNode extends Owned implements Scope {
   private newestMember: Owned | undefined = undefined;
   private cleanups: (() => void)[] | undefined = undefined;
 
+  // biome-ignore lint/complexity/noUselessConstructor: the implicit one spreads its arguments, which slows creation
+  constructor() {
+    super();
+  }
+
   /** Would `clear` find nothing to do? */
   get isEmpty(): boolean {
     return this.newestMember === undefined && this.cleanups === undefined;

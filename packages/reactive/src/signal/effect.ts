@@ -35,10 +35,10 @@ export class Effect extends ScopeNode implements Reaction {
 
   react(): void {
     if (this.owner !== undefined && !settleOwners(this.owner)) return;
-    if (!this.watcher.isWired || !hasChanged(this.watcher)) return;
+    if (this.watcher.isWired === false || !hasChanged(this.watcher)) return;
     this.undoLastRun();
     // A cleanup may have paused it. The links still show the change then, so it runs on resume.
-    if (this.watcher.isWired) this.runBody();
+    if (this.watcher.isWired === true) this.runBody();
   }
 
   abandon(error: Error): void {

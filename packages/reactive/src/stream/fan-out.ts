@@ -1,13 +1,18 @@
 import { addFailure, type Failures, throwFailures } from '../failures.js';
-import { running } from '../scope/running.js';
+import type { Owned } from '../scope/owned.js';
+import { routeError } from '../scope/route-error.js';
+import { type RunningListener, running } from '../scope/running.js';
 import type { Sink } from './sink.js';
 import type { Tap } from './tap.js';
 
 /** The sink of a stream with several readers. One that joins during an event misses it, and so does one that leaves. */
-export class FanOut<T> implements Sink<T> {
+export class FanOut<T> implements Sink<T>, RunningListener {
+  /** A plain listener has no executor to fall behind on. */
+  readonly isStale = false;
   readonly taps = new Set<Tap<T>>();
   /** Sorted when next needed, so that adding or removing many readers takes linear time. Never changed in place. */
   private sorted: Tap<T>[] | undefined = undefined;
+  private isStopping = false;
 
   add(tap: Tap<T>): void {
     this.taps.add(tap);
@@ -19,31 +24,49 @@ export class FanOut<T> implements Sink<T> {
     this.sorted = undefined;
   }
 
+  stopPropagation(): void {
+    this.isStopping = true;
+  }
+
   /**
-   * The loop of `each`, written out to save a closure and a call for every reader. It enters each subscriber's scope
-   * for it, so that neighbours in one scope do not each enter and leave it.
+   * Calls plain listeners itself, and stands in for them as the running listener. So neighbours in one scope share one
+   * change of `running`, whose stores would cost more than the calls.
    */
   onEvent(event: T): void {
     const taps = this.sorted ?? this.sort();
-    const outer = running.scope;
+    const { scope: outerScope, listener: outerListener } = running;
+    let scope = outerScope;
     let failures: Failures;
     let end = taps.length;
+    this.isStopping = false;
+    running.listener = this;
     try {
       for (let index = 0; index < end; index++) {
         const tap = taps[index];
-        if (tap.demand !== 'wired') continue;
-        const scope = tap.subscriber === undefined ? outer : tap.subscriber.owner;
-        if (running.scope !== scope) running.scope = scope;
-        tap.isStopping = false;
+        const listener = tap.wiredListener;
         try {
-          tap.sink.onEvent(event);
+          if (listener === undefined) {
+            running.scope = scope = outerScope;
+            this.tellSink(tap, event, outerListener);
+          } else {
+            const subscriber = tap.subscriber as Owned;
+            if (subscriber.owner !== scope) running.scope = scope = subscriber.owner;
+            try {
+              listener(event as never);
+            } catch (error) {
+              routeError(error, subscriber.owner);
+            }
+          }
         } catch (error) {
           failures = addFailure(failures, error);
         }
-        if (tap.isStopping) while (taps[end - 1].priority < tap.priority) end--;
+        if ((this.isStopping as boolean) === true) {
+          while (taps[end - 1].priority < tap.priority) end--;
+        }
       }
     } finally {
-      running.scope = outer;
+      running.scope = outerScope;
+      running.listener = outerListener;
     }
     if (failures !== undefined) throwFailures(failures);
   }
@@ -54,6 +77,18 @@ export class FanOut<T> implements Sink<T> {
 
   onEnd(): void {
     this.each((tap) => tap.end());
+  }
+
+  private tellSink(tap: Tap<T>, event: T, outerListener: RunningListener | undefined): void {
+    if (tap.demand !== 'wired') return;
+    tap.isStopping = false;
+    running.listener = outerListener;
+    try {
+      tap.sink.onEvent(event);
+    } finally {
+      running.listener = this;
+      if (tap.isStopping) this.isStopping = true;
+    }
   }
 
   private each(tell: (tap: Tap<T>) => void): void {

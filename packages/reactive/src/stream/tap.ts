@@ -25,6 +25,10 @@ export class Tap<T> {
   readonly order = tapsMade++;
   /** The sink again, if it runs in its owner's scope. */
   subscriber: Owned | undefined = undefined;
+  /** The subscriber's function, if a fan-out may call it directly. */
+  plainListener: ((event: never) => void) | undefined = undefined;
+  /** The same while the tap is wired, so that one test tells a fan-out both. */
+  wiredListener: ((event: never) => void) | undefined = undefined;
   demand: Demand = 'resting';
   /** Its listener has stopped the event under way. A fan-out clears it before each event. */
   isStopping = false;
@@ -49,6 +53,7 @@ export class Tap<T> {
     }
     const holds = Number(isHolding) - Number(this.isHolding);
     this.demand = demand;
+    this.wiredListener = demand === 'wired' ? this.plainListener : undefined;
     this.isHolding = isHolding;
     this.source.onTapChanged(this, was, holds);
   }

@@ -18,7 +18,7 @@ export function endRun(consumer: Consumer): void {
   if (unread === undefined) return;
   if (last === undefined) consumer.firstSource = undefined;
   else last.nextSource = undefined;
-  if (consumer.isWired) unwire(unread);
+  if (consumer.isWired === true) unwire(unread);
 }
 
 export function dropSources(consumer: Consumer): void {
@@ -48,7 +48,7 @@ function insert(source: Cell, consumer: Consumer, next: Link | undefined): boole
   if (consumer.cursor === undefined) consumer.firstSource = link;
   else consumer.cursor.nextSource = link;
   consumer.cursor = link;
-  if (!consumer.isWired) return false;
+  if (consumer.isWired === false) return false;
   const hooks = wire(link, next);
   if (source.state !== FRESH) markLink(link);
   return hooks !== undefined && runHooks(hooks);
@@ -56,7 +56,7 @@ function insert(source: Cell, consumer: Consumer, next: Link | undefined): boole
 
 /** The caller holds a batch open, and queues or runs the watcher: it has heard of no write while unwired. */
 export function wireWatcher(watcher: Watcher): void {
-  if (watcher.isWired) return;
+  if (watcher.isWired === true) return;
   watcher.isWired = true;
   const hooks = wire(watcher.firstSource, undefined);
   if (hooks !== undefined) runHooks(hooks);
@@ -64,7 +64,7 @@ export function wireWatcher(watcher: Watcher): void {
 
 /** Keeps the links, so that it can tell later whether it has missed anything. The caller holds a batch open. */
 export function unwireWatcher(watcher: Watcher): void {
-  if (!watcher.isWired) return;
+  if (watcher.isWired === false) return;
   watcher.isWired = false;
   watcher.isQueued = false;
   unwire(watcher.firstSource);

@@ -7,6 +7,8 @@ const branches: Link[] = [];
 /** Puts everything below `cell` in doubt, and queues the watchers there. */
 export function markConsumers(cell: Cell): void {
   let link = cell.firstConsumer;
+  // The top of `branches`. Kept here, a fan of plain chains never touches the array.
+  let resume: Link | undefined;
   while (link !== undefined) {
     const consumer = link.cell;
     let next = link.nextConsumer;
@@ -14,10 +16,17 @@ export function markConsumers(cell: Cell): void {
       enqueue(link.watcher as NonNullable<Link['watcher']>);
     } else if (consumer.state === FRESH) {
       consumer.state = IN_DOUBT;
-      if (next !== undefined) branches.push(next);
+      if (next !== undefined) {
+        if (resume !== undefined) branches.push(resume);
+        resume = next;
+      }
       next = consumer.firstConsumer;
     }
-    link = next ?? branches.pop();
+    if (next === undefined) {
+      next = resume ?? branches.pop();
+      resume = undefined;
+    }
+    link = next;
   }
 }
 

@@ -1,5 +1,7 @@
 // The graph has these few classes and no subclasses, so its loops see the same shapes however many kinds of signal
 // the API grows. Fields are declared and then assigned, because class field initializers make creation slower.
+// Hot code compares flags with `true` or `false`: V8 does not know a field is boolean, and would test for every
+// falsy value.
 
 /** Up to date, and will be told when that ends. A cell with no formula is always FRESH. */
 export const FRESH = 0;
@@ -54,7 +56,7 @@ export class Cell {
   /** In a run, the link read last. In a check, the link whose source is being refreshed. */
   declare cursor: Link | undefined;
   declare runId: number;
-  /** While BUSY, the cell that waits for this one. These pointers are the stack of `refresh`. */
+  /** While BUSY, the cell that waits for this one. These pointers are the stack of `walk`. */
   declare waiter: Cell | undefined;
   declare undo: Undo | undefined;
   declare traits: Traits | undefined;

@@ -26,7 +26,7 @@ const pending = {
 };
 
 export function enqueue(watcher: Watcher): void {
-  if (watcher.isQueued) return;
+  if (watcher.isQueued === true) return;
   watcher.isQueued = true;
   pending.watchers[pending.size++] = watcher;
   pending.hasWork = true;
@@ -47,12 +47,12 @@ export function deferFailure(error: unknown): void {
 
 /** Call after lowering `context.batchDepth`. If no batch is left, runs the watchers and throws what they threw. */
 export function closeBatch(): void {
-  if (pending.hasWork && context.batchDepth === 0) flush();
+  if (pending.hasWork === true && context.batchDepth === 0) flush();
 }
 
 /** Only for use during a flush. A watcher that is run ahead of its turn is skipped when the turn comes. */
 export function runIfQueued(watcher: Watcher, isOverdue = false): void {
-  if (!watcher.isQueued) return;
+  if (watcher.isQueued === false) return;
   watcher.isQueued = false;
   const sizeBefore = pending.size;
   try {
@@ -86,7 +86,7 @@ function flush(): void {
   try {
     for (let wave = 0; pending.size > 0 && wave <= 2 * MAX_WAVES; wave++) {
       const end = pending.size;
-      if (pending.needsSorting) sortWave(end);
+      if (pending.needsSorting === true) sortWave(end);
       for (let i = 0; i < end; i++) {
         const watcher = watchers[i] as Watcher;
         watchers[i] = undefined;

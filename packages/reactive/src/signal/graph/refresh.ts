@@ -41,7 +41,7 @@ export function hasChanged(watcher: Watcher): boolean {
     if (source.state !== FRESH) {
       // Watchers react in a flush, so no cell is BUSY and a batch is open.
       if (source.checkedAt !== context.clock) refresh(source);
-      if (!watcher.isWired) return false;
+      if (watcher.isWired === false) return false;
     }
     if (link.version !== source.version) return true;
   }
@@ -61,8 +61,38 @@ function bringUpToDate(cell: Cell, reader: Consumer | undefined): void {
   closeBatch();
 }
 
+/** Most cells can tell from their first source that they must run, and are spared the walk. */
+function refresh(cell: Cell): void {
+  const first = cell.firstSource;
+  const isDue =
+    first === undefined ? cell.mustRun : first.source.state === FRESH && first.version !== first.source.version;
+  if (isDue === true && context.batchDepth < MAX_LAZY_NESTING) rerun(cell);
+  else walk(cell);
+}
+
+/** `walk` for one cell. */
+function rerun(cell: Cell): void {
+  const { consumer, evaluating, batchDepth } = context;
+  enter(cell, evaluating);
+  context.batchDepth = batchDepth + 1;
+  try {
+    evaluate(cell, false);
+    leave(cell);
+  } catch (error) {
+    cell.state = IN_DOUBT;
+    cell.mustRun = true;
+    cell.waiter = undefined;
+    context.clock++;
+    throw error;
+  } finally {
+    context.consumer = consumer;
+    context.evaluating = evaluating;
+    context.batchDepth = batchDepth;
+  }
+}
+
 /** Walks up from `root` through the cells in doubt, and on the way back runs those whose sources have changed. */
-function refresh(root: Cell): void {
+function walk(root: Cell): void {
   const { consumer, evaluating, batchDepth } = context;
   const isEager = batchDepth >= MAX_LAZY_NESTING;
   let cell = root;
@@ -70,7 +100,7 @@ function refresh(root: Cell): void {
   context.batchDepth = batchDepth + 1;
   try {
     for (;;) {
-      while (link !== undefined && (!cell.mustRun || isEager)) {
+      while (link !== undefined && (cell.mustRun === false || isEager)) {
         const source = link.source;
         if (source.state === IN_DOUBT && source.checkedAt !== context.clock) {
           cell.cursor = link;
@@ -82,7 +112,7 @@ function refresh(root: Cell): void {
           link = link.nextSource;
         }
       }
-      if (cell.mustRun) evaluate(cell, isEager);
+      if (cell.mustRun === true) evaluate(cell, isEager);
       const done = cell;
       const waiter = done.waiter as Cell;
       leave(done);
@@ -121,11 +151,11 @@ function leave(cell: Cell): void {
   // Marking stops at a BUSY cell, so after a write in the meantime the cell passes the doubt on by itself.
   const isCurrent = cell.checkedAt === context.clock;
   if (!isCurrent) markConsumers(cell);
-  cell.state = isCurrent && cell.isWired ? FRESH : IN_DOUBT;
+  cell.state = isCurrent && cell.isWired === true ? FRESH : IN_DOUBT;
   cell.waiter = undefined;
 }
 
-/** Leaves `context` pointing at the cell: `refresh` restores it once, for the whole walk. */
+/** Leaves `context` pointing at the cell: `walk` restores it once, at its end. */
 function evaluate(cell: Cell, isDeep: boolean): void {
   const formula = cell.formula as (previous: unknown) => unknown;
   cell.mustRun = false;

@@ -14,6 +14,7 @@ export class Subscriber<T> extends Listener<T> implements Sink<T> {
     super(listener, options);
     this.tap = new Tap(source, this, this.priority);
     this.tap.subscriber = this;
+    if (this.isPlain) this.tap.plainListener = listener;
   }
 
   /** `deliver` written out for the usual case. Only a wired tap is called, so the state needs no check. */
