@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { everywhere } from '../support/matrix.js';
 import { subject } from './isolates/supervised.js';
-import { counter, errorOf, failedWith, recorder, restarting } from './supervision.fixture.js';
+import { counter, errorOf, failedWith, recorder, restarting, runsEveryVariation } from './supervision.fixture.js';
 
 const faults = ['handler', 'asyncHandler', 'timer', 'immediate', 'tick', 'floating', 'floatingLater'];
 
@@ -13,9 +13,8 @@ const endings = {
 };
 
 everywhere('failure', (world) => {
-  // A thread for each of many small variations would cost more than it tells.
   const isDedicated = world.here.placement === 'dedicated';
-  const kinds = isDedicated ? ['floating'] : [...faults, 'subscriber'];
+  const kinds = runsEveryVariation(world) ? [...faults, 'subscriber'] : ['floating'];
   const spawn = (args?, options?) => world.system.spawn(subject, args, { ...world.here, ...options });
   const spawnThere = (args?, options?) => world.system.spawn(subject, args, { ...world.there, ...options });
   const failuresOf = (ref, count?) => world.failures.waitFor(({ isolate }) => isolate === ref.name, count);
@@ -33,7 +32,7 @@ everywhere('failure', (world) => {
   });
 
   // On the main thread, an error that lost its owner would end the test run itself.
-  if (world.here.placement === 0) {
+  if (world.here.placement === 0 && runsEveryVariation(world)) {
     test('an error in a microtask fails that isolate alone', async () => {
       const [ref, neighbour] = [spawn(), spawn()];
       ref.channel.send('microtask');
@@ -62,7 +61,7 @@ everywhere('failure', (world) => {
     expect(await ref.stop()).toEqual({ reason: 'stopped' });
   });
 
-  if (isDedicated) return;
+  if (!runsEveryVariation(world)) return;
 
   test("a failed setup ends an isolate under 'resume'", async () => {
     const ref = spawn({ runs: counter(), inSetup: { 1: 'handler' } }, { onFailure: 'resume' });

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { everywhere } from '../support/matrix.js';
 import { listener, slowStarter, stage, strict, subject, total } from './isolates/supervised.js';
-import { counter, errorOf, failedWith, recorder, restarting } from './supervision.fixture.js';
+import { counter, errorOf, failedWith, recorder, restarting, runsEveryVariation } from './supervision.fixture.js';
 
 const FOR_EVER = { minDelay: 1e9, maxDelay: 1e9 };
 
@@ -33,8 +33,7 @@ everywhere('restart', (world) => {
     expect(await ref.exited).toEqual({ reason: 'completed' });
   });
 
-  // The rest would start a thread for each test.
-  if (world.here.placement === 'dedicated') return;
+  if (!runsEveryVariation(world)) return;
 
   test.each(['timer', 'floating'])(
     'a %s error restarts it; calls under way reject, queued ones wait',

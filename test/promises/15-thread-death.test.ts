@@ -22,7 +22,7 @@ everywhere('thread death', ({ here, there, routing, fresh }) => {
 
   test('process.exit fails the isolates of that thread, and the main thread goes on', async () => {
     const watcher = spawn(undefined, { placement: 'main' });
-    const ref = spawnThere();
+    const ref = spawn(undefined, { placement: isShared ? 0 : 'dedicated' });
     ref.channel.send('exit');
     expect(await watcher.call.exitOf(ref)).toEqual(died);
   });
@@ -61,7 +61,7 @@ everywhere('thread death', ({ here, there, routing, fresh }) => {
     expect([await ref.exited, runs[0], await out.all()]).toEqual([died, 3, ['ERR_SOURCE_CUT']]);
   });
 
-  on(isShared)('each policy applies, the children stop, and other threads go on', async () => {
+  shared('each policy applies, the children stop, and other threads go on', async () => {
     const log = recorder(world.system);
     const [bystander, parent] = [spawnThere(), spawnThere()];
     const plain = spawn({ log: log.channel }, { name: 'plain' });

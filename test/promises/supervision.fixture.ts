@@ -1,5 +1,9 @@
 import { expect } from 'vitest';
 
+/** The rest run the main cases alone: a dedicated placement starts a thread for each test, and one relay is enough. */
+export const runsEveryVariation = ({ here, there, routing }) =>
+  here.placement !== 'dedicated' && (routing === 'direct' || there.placement === 1);
+
 export const counter = () => new Int32Array(new SharedArrayBuffer(4));
 
 export const restarting = (restart = {}) => ({ onFailure: 'restart', restart: { minDelay: 0, ...restart } }) as const;
