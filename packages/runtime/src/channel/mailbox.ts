@@ -117,7 +117,9 @@ export class Mailbox {
   }
 
   pushFault(error: unknown): void {
-    if (this.closedFor === undefined) this.enqueue(new Parcel(error, FAULT));
+    if (this.closedFor !== undefined) return;
+    this.host.table.words[this.slot + S.UNTOLD]++;
+    this.enqueue(new Parcel(error, FAULT));
   }
 
   /** The queue must not be empty. Unless it took a fault, call `finish` or `fail` when the event has been dealt with. */
@@ -130,7 +132,10 @@ export class Mailbox {
       const { weight } = entry;
       entry = entry.content;
       this.tookFault = weight === FAULT;
-      if (weight === FAULT) return entry;
+      if (weight === FAULT) {
+        words[this.slot + S.UNTOLD]--;
+        return entry;
+      }
       words[this.slot + S.WEIGHT_OUT] += weight;
     }
     words[this.slot + S.TAKEN] += S.ONE;
@@ -167,7 +172,10 @@ export class Mailbox {
   }
 
   onRecounted(): void {
-    Atomics.and(this.host.table.words, this.slot + S.STATUS, ~S.IS_RECOUNTING);
+    const { words } = this.host.table;
+    if (words[this.slot + S.STATUS] & S.IS_OWED_A_CUT)
+      this.pushFault(sourceCut('an isolate', 'failed', 'its thread died'));
+    Atomics.and(words, this.slot + S.STATUS, ~(S.IS_RECOUNTING | S.IS_OWED_A_CUT));
     this.review();
   }
 
@@ -250,10 +258,10 @@ export class Mailbox {
 
   /** Accounts for an event that was counted and will never be queued. */
   private skipEvent(reason: Reason): void {
+    this.host.deadLetters.count(this, reason, 1);
     this.eventsIn = (this.eventsIn + S.ONE) | 0;
     this.host.table.words[this.slot + S.TAKEN] += S.ONE;
     this.host.table.words[this.slot + S.DONE] += S.ONE;
-    this.host.deadLetters.count(this, reason, 1);
     this.offerRoom(false);
     this.changed();
   }

@@ -1,4 +1,5 @@
-import { DEAF, MOVING, SEALED, SOURCES, STOPPING } from '../shared/slot.js';
+import { isWithin } from '../shared/ancestry.js';
+import { DEAF, IS_RESTARTABLE, MOVING, SEALED, SOURCES, STATUS, STOPPING, UNTOLD } from '../shared/slot.js';
 import type { Host } from '../thread/host.js';
 import type { Owner } from '../thread/owner.js';
 import { Kind } from '../wire/frame.js';
@@ -18,6 +19,8 @@ export function openSource(channel: ChannelHandle, owner: Owner, excused: number
 
 /** A source that a channel's host has counted, and waits for exactly one `End` of. */
 export class OpenSource {
+  private isUntold = false;
+
   constructor(
     private readonly host: Host,
     readonly slot: number,
@@ -36,7 +39,7 @@ export class OpenSource {
       const known = host.table.hostOf(slot, generation);
       const to = known < 0 ? host.id : known;
       const barred = openSource(channel, owner, 0, to, host.id | quiet);
-      if (barred === 0) return new OpenSource(host, slot, generation, to, host.id, quiet);
+      if (barred === 0) return new OpenSource(host, slot, generation, to, host.id, quiet).noteIfUntold(owner);
       // The scheduler gives a channel its new host in a few instructions.
       if (barred !== MOVING) return barred;
     }
@@ -54,8 +57,10 @@ export class OpenSource {
 
   end(): void {
     const { host, slot, generation } = this;
-    if (host.table.isLive(slot, generation))
-      host.signal(this.reader, Kind.End, slot, generation, this.opener | this.quiet);
+    if (!host.table.isLive(slot, generation)) return;
+    if (this.isUntold) host.table.words[slot + UNTOLD]--;
+
+    host.signal(this.reader, Kind.End, slot, generation, this.opener | this.quiet);
   }
 
   /** If the thread that counted it has died and the isolate lives on, has the new host count it. */
@@ -72,5 +77,15 @@ export class OpenSource {
       this.reader = to;
       this.opener = host.id;
     }
+  }
+
+  /** If this thread dies, a receiver on it may come back, and no other thread knows that this source was open. */
+  private noteIfUntold({ channel: sender }: Owner): this {
+    const { table, id } = this.host;
+    if (this.reader !== id || this.quiet || !(table.words[this.slot + STATUS] & IS_RESTARTABLE)) return this;
+    if (sender !== undefined && isWithin(table, sender, this)) return this;
+    this.isUntold = true;
+    table.words[this.slot + UNTOLD]++;
+    return this;
   }
 }

@@ -7,6 +7,8 @@ import type { ChannelHandle } from './channel.js';
 export interface Sender {
   /** The channel may have room, or take no more. If it is still full, wait again. */
   review(): void;
+  /** The receiver is about to be stopped: send now what counts as queued already. */
+  flush?(): void;
   onThreadDeath?(): void;
   /** Returns whether there was a promise to reject. */
   rejectWait(error: unknown): boolean;
@@ -77,6 +79,10 @@ export class Outflow {
   onThreadDeath(): void {
     for (const sender of this.senders) sender.onThreadDeath?.();
     this.nudge();
+  }
+
+  flush(): void {
+    for (const sender of [...this.senders]) sender.flush?.();
   }
 
   rejectWaits(error: unknown): number {

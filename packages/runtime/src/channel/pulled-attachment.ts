@@ -71,6 +71,10 @@ export class IterableAttachment extends FiniteAttachment<Iterable<unknown>> impl
     }
   }
 
+  flush(): void {
+    if (this.isCollection) this.owner.enter(() => this.drain(), undefined);
+  }
+
   protected override onRoom(): void {
     this.channel.host.pump.schedule(this);
   }

@@ -167,8 +167,10 @@ export class Cell implements Reader, Runnable {
   resume(kind: Kind.Rerun | Kind.GiveUp, value: unknown, holds: OpenSource[] | undefined): boolean {
     if (this.state !== 'down' || this.life.exit !== undefined) return false;
     this.life.takeHolds(holds);
-    if (kind === Kind.GiveUp) this.failForGood(value);
-    else {
+    if (kind === Kind.GiveUp) {
+      this.ordered().wasGivenUp = true;
+      this.failForGood(value);
+    } else {
       this.state = 'up';
       this.args = value;
       this.host.table.words[this.mailbox.slot + S.RESTARTS]++;
@@ -184,7 +186,8 @@ export class Cell implements Reader, Runnable {
       this.state = 'down';
       this.host.population++;
     }
-    if (this.state === 'down') this.ordered().kill(false);
+    // Nor, perhaps, will its claim to a name be answered.
+    if (this.state === 'down' || (this.settings.isClaiming && this.claim === 'open')) this.ordered().kill(false);
     else this.ordered().stop(DEFAULT_STOP_TIMEOUT);
   }
 

@@ -1,8 +1,11 @@
 import type { Exit } from '../api/ref.js';
 import { isThenable } from '../call/answer.js';
 import type { Reason } from '../channel/dead-letters.js';
+import type { OpenSource } from '../channel/open-source.js';
 import { cutFor, isAddonError, isolateExited, stopTimedOut } from '../errors.js';
 import { DEFAULT_STOP_TIMEOUT } from '../limits.js';
+import { isFromEarlierRun } from '../shared/ancestry.js';
+import { RUN } from '../shared/slot.js';
 import { Actor, type Cut } from './actor.js';
 import type { Life } from './life.js';
 
@@ -16,7 +19,21 @@ const REASONS: Record<Exit['reason'], Reason> = {
 function isRestartable(life: Life, exit: Exit): boolean {
   const { cell } = life;
   if (cell.settings.onFailure !== 'restart' || cell.isFinal || !cell.hasParent) return false;
-  return exit.reason === 'failed' ? !isAddonError(exit.error) : life.isRecycled;
+  if (exit.reason !== 'failed') return life.isRecycled;
+  // The next run would find the end of a sealed channel, and take what is left of its events for all of them.
+  const isInputBroken = cell.mailbox.isSealed && life.extras?.isFault(exit.error);
+  return !isInputBroken && !isAddonError(exit.error);
+}
+
+/**
+ * A channel that is kept open for the next run hears of a failure only if that turns out to be the last. And a next
+ * run does not hear of the cuts that ending the last one made, or it would fail on them in its turn.
+ */
+function isBetweenRuns({ cell, host }: Life, source: OpenSource, restarts: boolean): boolean {
+  return (
+    (restarts && (source.quiet !== 0 || source.isTo(cell.channel))) ||
+    isFromEarlierRun(host.table, cell.mailbox, source)
+  );
 }
 
 /** Ends a run, in its context. The isolate exits or restarts once its children have exited and its hooks have run. */
@@ -28,11 +45,11 @@ export function end(life: Life, exit: Exit): void {
   if (exit.reason !== 'killed') life.announce('stopping');
   life.exit = exit;
   const running = restarts ? cell.suspend(exit) : cell.close(exit, reason);
+  if (restarts) host.table.words[cell.mailbox.slot + RUN]++;
   life.settleDeferred(true);
 
-  // A channel that is kept open for the next run hears of a failure only if that turns out to be the last.
   const cut: Cut = (source) =>
-    restarts && source.quiet ? undefined : cutFor(life.name, exit, host.directory.isShuttingDown);
+    isBetweenRuns(life, source, restarts) ? undefined : cutFor(life.name, exit, host.directory.isShuttingDown);
   life.releaseHolds(cut);
   life.expire(cut, reason);
   // Only now: an attachment that is aborted ends as if it were whole.

@@ -7,6 +7,7 @@ import type { IncomingCall } from '../call/incoming.js';
 import type { ChannelHandle } from '../channel/channel.js';
 import type { OpenSource } from '../channel/open-source.js';
 import { cutReasonOf, explainAddon } from '../errors.js';
+import { isWithinStop } from '../shared/ancestry.js';
 import { SEALED } from '../shared/slot.js';
 import { type Owner, runningOwner } from '../thread/owner.js';
 import { Actor, type Cut } from './actor.js';
@@ -269,8 +270,7 @@ export class Life extends Actor implements FeedHooks {
   isExpectedCut(error: unknown): boolean {
     const reason = cutReasonOf(error);
     if (reason === undefined || reason === 'failed') return false;
-    const { slot, generation } = this.cell.mailbox;
-    return this.host.directory.isShuttingDown || this.host.table.isWithinStop(slot, generation);
+    return this.host.directory.isShuttingDown || isWithinStop(this.host.table, this.cell.mailbox);
   }
 
   protected onFailure(error: unknown): void {

@@ -25,6 +25,7 @@ function obituaryOf(cell: Cell, exit: Exit, wasObserved: boolean): Obituary | un
     wasObserved,
     wasOverdue: cell.orders?.isOverdue,
     wasDown: cell.wasDown,
+    wasGivenUp: cell.orders?.wasGivenUp,
   };
 }
 

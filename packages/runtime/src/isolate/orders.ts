@@ -9,6 +9,7 @@ const KILLED: Exit = { reason: 'killed' };
 export class Orders {
   /** It was killed because a stop's deadline passed. */
   isOverdue = false;
+  wasGivenUp = false;
   private isFollowing = false;
   private isFinishing = false;
   private deadline: { readonly at: number; readonly timer: Timer } | undefined = undefined;

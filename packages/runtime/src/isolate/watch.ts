@@ -79,6 +79,7 @@ export class Watch {
   /** Closes the channel to outsiders from this moment, and has the isolate ended by the deadline. */
   stop(timeout: number): void {
     const { host, slot, generation } = this.channel;
+    host.outflows.get(slot)?.flush();
     host.table.raise(slot, generation, STOPPING);
     if (host.signalHost(Kind.Stop, slot, generation, timeout === Infinity ? -1 : timeout)) this.enforce(timeout);
   }
@@ -138,6 +139,7 @@ export class Watch {
       this.inquire(thread < 0 ? undefined : thread);
       return;
     }
+    this.informant = thread;
     if (this.ward) this.ward.onMoved(thread, error);
     else if (this.exitWaiter) this.ask(Kind.Watch);
     if (this.readyWaiter?.isSettled === false) this.ask(Kind.WatchReady);
@@ -169,8 +171,8 @@ export class Watch {
     const { host, slot, generation } = this.channel;
     const thread = host.table.hostOf(slot, generation);
     if (thread >= 0 && !host.deadThreads.has(thread)) {
-      // A parent has been promised the exit by the first host, whatever the slot says now.
-      const ticket = this.expectExitFrom(this.parent ? this.informant : thread);
+      // An answer that an earlier host owes must still be asked for again once its death is known.
+      const ticket = this.expectExitFrom(this.informant >= 0 ? this.informant : thread);
       host.signal(thread, kind, slot, generation, ticket);
     } else if (this.parent === undefined) this.inquire(thread < 0 ? undefined : thread);
   }

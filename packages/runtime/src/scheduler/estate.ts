@@ -72,7 +72,7 @@ export class Estate {
       const isKilled = wasOverdue !== undefined || status & S.IS_KILLED;
       const exit: Exit = isKilled ? { reason: 'killed' } : { reason: 'failed', error: this.error };
       const wasReady = (status & S.IS_READY) !== 0;
-      exits.remember(slot, generation, { exit, wasReady, wasOverdue, wasObserved: false, wasBuried: true });
+      exits.remember(slot, generation, { exit, wasReady, wasOverdue, wasObserved: false });
       // Its parent would report it, had that not died too.
       const isUnmourned = host.deadThreads.has(table.words[slot + S.MAKER] - 1) && !(status & S.IS_EXITED);
       if (isUnmourned && !isKilled) host.report(name, this.error, true);

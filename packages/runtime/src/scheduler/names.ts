@@ -1,6 +1,6 @@
 import { SkerryError } from 'skerry/reactive';
 import { nameTaken, quote } from '../errors.js';
-import { IS_EXITED, STATUS } from '../shared/slot.js';
+import { IS_ENDING, IS_EXITED, STATUS } from '../shared/slot.js';
 import type { Timer } from '../thread/clock.js';
 import type { Host } from '../thread/host.js';
 import { Kind, type NameQuery } from '../wire/frame.js';
@@ -40,7 +40,12 @@ export class Names {
     this.host.table.reach(slot);
     this.host.signalHost(Kind.Named, slot, generation, Number(isGranted));
     const holder = { ...query, slot, generation };
-    if (!isGranted || !this.isAlive(holder)) return;
+    if (!this.isAlive(holder)) return;
+    if (!isGranted) {
+      // Or it would come back without asking again, were its thread to die before it has heard.
+      this.host.table.mark(slot, IS_ENDING);
+      return;
+    }
     this.holders.set(query.name, holder);
     this.bySlot.set(slot, holder);
     for (const seeker of this.seekersByName.get(query.name) ?? []) this.settle(seeker, holder);

@@ -72,6 +72,8 @@ export class Scheduler implements Authority, FleetEvents {
         return this.fleet.threads.get(a)?.terminate();
       case Kind.Overdue:
         return this.onOverdue(a, b, c === 1);
+      case Kind.Stuck:
+        return this.onStuck(a, b);
       default:
         throw new Error(`unknown frame ${kind} from thread ${from}`);
     }
@@ -172,6 +174,12 @@ export class Scheduler implements Authority, FleetEvents {
     this.sentences.set(thread.id, sentence.set(keyOf(slot, generation), isOverdue));
     if (isDedicated) thread.terminate();
     else if (known === undefined) this.terminateIfBlocked(thread);
+  }
+
+  private onStuck(slot: number, generation: number): void {
+    this.host.table.reach(slot);
+    const thread = this.fleet.threads.get(this.host.table.hostOf(slot, generation));
+    if (thread !== undefined && !this.sentences.has(thread.id)) this.terminateIfBlocked(thread);
   }
 
   private terminateIfBlocked(thread: Thread): void {

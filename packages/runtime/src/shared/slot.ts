@@ -55,6 +55,12 @@ export const LABEL = COLD;
 export const SERIAL = COLD + 1;
 /** Only the host writes it. */
 export const RESTARTS = COLD + 2;
+/** Counts the runs that have ended with another to follow. Written by the host, or the scheduler in its place. */
+export const RUN = COLD + 4;
+/** Its parent's `RUN` when it was made. */
+export const PARENT_RUN = COLD + 5;
+/** Errors that nobody could tell the next run of if the host died now: those queued, and its own thread's sources. */
+export const UNTOLD = COLD + 6;
 
 export const SEALED = 1;
 /** The receiver takes no more events, not even from attached sources. */
@@ -81,6 +87,8 @@ export const IS_ENDING = 64;
 export const IS_KILLED = 128;
 /** It has a new host, which has yet to hear of every source that is still open. */
 export const IS_RECOUNTING = 256;
+/** A source of its was cut short as its last host died. */
+export const IS_OWED_A_CUT = 4096;
 export const DROPS_NEWEST = 512;
 export const DROPS_OLDEST = 1024;
 

@@ -72,6 +72,8 @@ export class Table {
     words[slot + S.STATUS] = status | settings.overflow;
     words[slot + S.PARENT] = parent?.slot ?? 0;
     words[slot + S.PARENT_GENERATION] = parent?.generation ?? 0;
+    words[slot + S.PARENT_RUN] = parent ? words[parent.slot + S.RUN] : 0;
+    words[slot + S.UNTOLD] = 0;
     words[slot + S.LABEL] = label;
     words[slot + S.SERIAL] = serial;
     words[slot + S.RESTARTS] = 0;
@@ -95,7 +97,9 @@ export class Table {
     words[slot + S.TAKEN] = words[slot + S.DONE] = (Atomics.add(words, slot + S.EVENTS, S.ONE) & ~S.FLAGS) + S.ONE;
     words[slot + S.FIRST_SOURCE] = (Atomics.add(words, slot + S.SOURCES, S.ONE) & ~S.FLAGS) + S.ONE;
     words[slot + S.WEIGHT_OUT] = words[slot + S.WEIGHT_IN];
-    this.mark(slot, S.IS_RECOUNTING);
+    words[slot + S.RUN]++;
+    this.mark(slot, S.IS_RECOUNTING | (words[slot + S.UNTOLD] > 0 ? S.IS_OWED_A_CUT : 0));
+    words[slot + S.UNTOLD] = 0;
     Atomics.store(words, slot + S.HOST, host);
     this.lower(slot, S.MOVING | S.DEAF);
   }
@@ -165,20 +169,6 @@ export class Table {
     const backlog = this.backlog(slot);
     if (backlog <= 0) return true;
     return backlog * divisor < this.words[slot + S.HIGH_WATER] && this.weight(slot) * divisor < HIGH_WATER_WEIGHT;
-  }
-
-  /** Is this isolate, or one above it, stopping? */
-  isWithinStop(slot: number, generation: number): boolean {
-    while (generation !== 0) {
-      this.reach(slot);
-      const parent = this.words[slot + S.PARENT];
-      const parentGeneration = this.words[slot + S.PARENT_GENERATION];
-      if (this.flagsOf(slot, generation) & S.STOPPING) return true;
-      if (!this.isLive(slot, generation)) return false;
-      slot = parent;
-      generation = parentGeneration;
-    }
-    return false;
   }
 
   /** Visits the slots in use. One may be freed during its visit, so check the generation before acting on a word. */

@@ -4,7 +4,11 @@ import { QUIET } from '../channel/sources.js';
 import { cutFor } from '../errors.js';
 import { holdOpen } from '../isolate/birth.js';
 import type { Watch } from '../isolate/watch.js';
+import { DEFAULT_STOP_TIMEOUT } from '../limits.js';
+import { isFromEarlierRun } from '../shared/ancestry.js';
+import { MAIN } from '../shared/directory.js';
 import { SEALED, STOPPING } from '../shared/slot.js';
+import type { Timer } from '../thread/clock.js';
 import type { Owner } from '../thread/owner.js';
 import { type Birth, type Downfall, Kind, type Obituary } from '../wire/frame.js';
 import type { Group } from './group.js';
@@ -16,6 +20,9 @@ import type { Group } from './group.js';
 export class Ward {
   /** `recycling`: told to end its run, because another member of its group failed. */
   state: 'up' | 'recycling' | 'down' | 'given-up' = 'up';
+  /** The failure that spent the budget. It is reported with the exit. */
+  private lastFailure: Downfall | undefined = undefined;
+  private patience: Timer | undefined = undefined;
   private readonly kept = new Map<ChannelHandle, OpenSource>();
 
   constructor(
@@ -43,10 +50,13 @@ export class Ward {
     const { state } = this;
     if (state === 'down' || state === 'given-up') return;
     this.state = 'down';
+    this.patience?.cancel();
     const error = exit.reason === 'failed' ? exit.error : undefined;
     if (state === 'recycling') this.group.restartIfDue();
-    // The last failure is reported with the exit.
-    else if (!this.group.onFailure(this, error)) return;
+    else if (!this.group.onFailure(this, error)) {
+      this.lastFailure = { exit, wasObserved };
+      return;
+    }
     if (exit.reason === 'failed') this.watch.report(error, wasObserved);
   }
 
@@ -73,6 +83,7 @@ export class Ward {
     if (this.state !== 'up') return;
     this.state = 'recycling';
     this.watch.signal(Kind.Recycle);
+    this.endThreadIfBlocked(DEFAULT_STOP_TIMEOUT);
   }
 
   rerun(): void {
@@ -88,12 +99,19 @@ export class Ward {
     this.send(Kind.GiveUp, error, 0);
   }
 
-  onExit({ exit, wasDown, wasBuried }: Obituary): void {
+  onExit({ exit, wasDown, wasGivenUp }: Obituary): void {
     const { host, name } = this.watch.channel;
+    const { lastFailure, parent } = this;
+    this.patience?.cancel();
+    // A stop or a kill has overtaken the order to give up.
+    if (lastFailure?.exit.reason === 'failed' && exit.reason !== 'failed')
+      this.watch.report(lastFailure.exit.error, lastFailure.wasObserved);
     const isWhole = exit.reason === 'completed' || (exit.reason === 'stopped' && !wasDown);
-    const wasTold = this.state === 'given-up' && exit.reason === 'failed' && !wasBuried;
     for (const [channel, source] of this.kept) {
-      if (!isWhole && !wasTold) source.fault(cutFor(name, exit, host.directory.isShuttingDown));
+      const own = parent.channel;
+      const isOfEndedRun =
+        own && ((parent.standing === 'ended' && source.isTo(own)) || isFromEarlierRun(host.table, own, source));
+      if (!isWhole && !wasGivenUp && !isOfEndedRun) source.fault(cutFor(name, exit, host.directory.isShuttingDown));
       source.end();
       this.parent.onKept(channel, -1);
     }
@@ -102,6 +120,16 @@ export class Ward {
 
   reopenIfMoved(): void {
     for (const source of this.kept.values()) source.reopenIfMoved();
+  }
+
+  /** The whole group waits for this member, which cannot end its run while its thread is blocked. */
+  private endThreadIfBlocked(delay: number): void {
+    const { host, slot, generation } = this.watch.channel;
+    this.patience = host.clock.after(delay, () => {
+      host.signal(MAIN, Kind.Stuck, slot, generation, 0);
+      this.endThreadIfBlocked(delay);
+    });
+    this.patience.keepAlive(false);
   }
 
   private send(kind: Kind, value: unknown, quiet: number): void {

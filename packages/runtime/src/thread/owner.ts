@@ -68,6 +68,15 @@ export abstract class Owner {
   /** Those of the flags on `channel` that do not bar this owner. */
   abstract excuses(channel: ChannelHandle, flags: number): number;
 
+  /** Runs code of the user's from within the runtime. */
+  guard(task: () => void): void {
+    try {
+      task();
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
   /** The owner that stands for this one's code now. */
   get acting(): Owner {
     return this;

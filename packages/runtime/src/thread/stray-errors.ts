@@ -19,4 +19,12 @@ export function catchStrayErrors(): void {
     owner.fail(args[0]);
     return true;
   } as typeof process.emit;
+
+  // The exception: Node has left a microtask's context by the time that it announces its error.
+  const queue = globalThis.queueMicrotask;
+  globalThis.queueMicrotask = (task): void => {
+    const owner = runningOwner();
+    if (owner === undefined || typeof task !== 'function') queue(task);
+    else queue(() => owner.guard(task));
+  };
 }

@@ -105,6 +105,8 @@ export enum Kind {
   Vacant,
   /** The isolate should have ended by now: end its thread if that is blocked or is its own. c: as for `Kill`. */
   Overdue,
+  /** Its run should have ended by now: end its thread if that is blocked, and let it restart. */
+  Stuck,
 }
 
 export interface IsolateSettings {
@@ -131,8 +133,8 @@ export interface Obituary {
   readonly wasOverdue?: boolean;
   /** It ended between two runs, so the last one's sources had been dropped without a word. */
   readonly wasDown?: boolean;
-  /** It died with its thread. */
-  readonly wasBuried?: boolean;
+  /** It has told the channels in its arguments of its last failure. */
+  readonly wasGivenUp?: boolean;
 }
 
 export interface Downfall {
