@@ -3,7 +3,7 @@ import { SkerryError } from 'skerry/reactive';
 import { checkFunction } from '#reactive';
 import type { System, SystemOptions } from './api/system.js';
 import { moduleLoader } from './isolate/loader.js';
-import { DEFAULT_CALL_TIMEOUT } from './limits.js';
+import { DEFAULT_BLOCKED_TIMEOUT, DEFAULT_CALL_TIMEOUT } from './limits.js';
 import { checkSystemOptions, threadsFromEnvironment } from './options.js';
 import { usableCpus } from './scheduler/cpus.js';
 import { watchForIdle } from './scheduler/idle.js';
@@ -18,6 +18,7 @@ import { Host, type HostSettings } from './thread/host.js';
 import { runningOwner } from './thread/owner.js';
 import { registerOwnClasses } from './values.js';
 import { Mesh } from './wire/mesh.js';
+import { Oversight } from './worker/oversight.js';
 import { workerSettings } from './worker/protocol.js';
 import { WorkerFleet } from './worker/worker-fleet.js';
 
@@ -53,7 +54,13 @@ export function createSystem(options: SystemOptions = {}): System {
     loader: moduleLoader,
     createNetwork: (handles, receiver, isDead) => new Mesh({ handles, receiver, isDead, isRelayed: false, connect }),
   });
-  const fleet: WorkerFleet = new WorkerFleet(host, settings, isRelayed, {
+  const blockedTimeout = options.blockedTimeout ?? DEFAULT_BLOCKED_TIMEOUT;
+  const oversight = new Oversight(
+    blockedTimeout,
+    () => scheduler,
+    (text) => print(text, false),
+  );
+  const fleet: WorkerFleet = new WorkerFleet(host, settings, isRelayed, oversight, {
     onDeath: (death) => scheduler.onDeath(death),
   });
   const scheduler: Scheduler = new Scheduler(host, fleet, new Reports(host.directory, print));

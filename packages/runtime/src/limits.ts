@@ -9,6 +9,7 @@ export const MAILBOX_LIMIT_BYTES = 2 ** 30;
 
 export const DEFAULT_CALL_TIMEOUT = 30_000;
 export const DEFAULT_STOP_TIMEOUT = 5000;
+export const DEFAULT_BLOCKED_TIMEOUT = 5000;
 /** How long a thread has to show that it is not blocked, once a deadline has passed. */
 export const ANSWER_TIMEOUT = 250;
 /** The longest delay that Node's timers take. */

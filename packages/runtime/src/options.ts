@@ -52,10 +52,12 @@ export function readStopTimeout(options: { timeout?: number } = {}): number {
 }
 
 export function checkSystemOptions(options: SystemOptions): void {
-  checkKeys('the system options', options, ['threads', 'routing', 'callTimeout']);
+  checkKeys('the system options', options, ['threads', 'routing', 'callTimeout', 'blockedTimeout']);
   checkWhole('threads', options.threads, 1, limits.MAX_POOL_THREADS);
   checkChoice('routing', options.routing, ['direct', 'relay']);
   checkDuration('callTimeout', options.callTimeout);
+  checkDuration('blockedTimeout', options.blockedTimeout);
+  if (options.blockedTimeout === 0) throw invalidArgument('blockedTimeout', 'above 0, or Infinity for no reports', 0);
 }
 
 export function threadsFromEnvironment(): number | undefined {

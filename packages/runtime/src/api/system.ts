@@ -4,7 +4,7 @@ import type { DeadLetter } from './channel.js';
 import type { Context } from './isolate.js';
 
 export interface System extends Context, AsyncDisposable {
-  /** Every isolate's failure. While nothing listens, a failure that nobody awaited is printed. */
+  /** Every isolate's failure, and blocked threads. While nothing listens, a failure that nobody awaited is printed. */
   readonly failures: EventStream<{ isolate: string; error: unknown }>;
   /** Events that will never be handled. While nothing listens, the first for each channel is printed. */
   readonly deadLetters: EventStream<DeadLetter>;
@@ -19,4 +19,6 @@ export interface SystemOptions {
   routing?: 'direct' | 'relay';
   /** Default 30,000; `Infinity` for none. */
   callTimeout?: number;
+  /** A pool thread that is blocked for longer is reported on `failures`. Default 5,000; `Infinity` for no reports. */
+  blockedTimeout?: number;
 }

@@ -6,8 +6,12 @@ import type { ChannelHandle } from '../channel/channel.js';
 import type { Reason } from '../channel/dead-letters.js';
 import type { OpenSource } from '../channel/open-source.js';
 import { codeOf, quote } from '../errors.js';
+import { DEFAULT_STOP_TIMEOUT } from '../limits.js';
+import { isWithinStop } from '../shared/ancestry.js';
 import { STOPPING } from '../shared/slot.js';
+import { backstop } from '../thread/backstop.js';
 import { createContext, Owner } from '../thread/owner.js';
+import { markOf, running } from '../thread/running.js';
 import { OwnedTimers } from '../thread/timers.js';
 import type { Cell } from './cell.js';
 
@@ -16,6 +20,8 @@ const ECHOES = new Set(['ABORT_ERR', 'ERR_DISPOSED', 'ERR_ISOLATE_EXITED', 'ERR_
 
 /** The error that a source ends with, if any. */
 export type Cut = (source: OpenSource) => unknown;
+
+const withDeadline = new WeakSet<Actor>();
 
 const RELEASED = new OwnedTimers();
 RELEASED.release();
@@ -58,21 +64,21 @@ export abstract class Actor extends Owner {
 
   /** Nothing waits for its code any more. */
   releaseTimers(): void {
+    if (this.cell.life.epilogue === (this as Actor)) this.setHookDeadline(undefined);
     this.ownTimers?.release();
     this.ownTimers = RELEASED;
   }
 
   enter<Argument>(task: (this: this, argument: Argument) => void, argument: Argument): void {
-    this.context ??= createContext(this);
-    this.context.runInAsyncScope(task, this, argument);
-  }
-
-  /** Runs code of the user's from within the runtime. */
-  guard(task: () => void): void {
+    this.context ??= this.open();
+    const { slot, generation } = this.cell.mailbox;
+    const word = running;
+    const outer = word[0];
+    word[0] = markOf(slot, generation);
     try {
-      task();
-    } catch (error) {
-      this.fail(error);
+      this.context.runInAsyncScope(task, this, argument);
+    } finally {
+      word[0] = outer;
     }
   }
 
@@ -88,8 +94,7 @@ export abstract class Actor extends Owner {
 
   excuses(_channel: ChannelHandle, flags: number): number {
     if (!(flags & STOPPING)) return 0;
-    const { slot, generation } = this.cell.mailbox;
-    return this.host.directory.isShuttingDown || this.host.table.isWithinStop(slot, generation) ? STOPPING : 0;
+    return this.host.directory.isShuttingDown || isWithinStop(this.host.table, this.cell.mailbox) ? STOPPING : 0;
   }
 
   /** From now on what it sends is a dead letter. Ends its attachments with `cut`, its inboxes and its scope. */
@@ -99,6 +104,23 @@ export abstract class Actor extends Owner {
     for (const inbox of this.inboxes ?? []) inbox.close(reason);
     const scope = this.ownScope;
     if (scope !== undefined) this.guard(() => scope.dispose());
+  }
+
+  private open(): AsyncResource {
+    const { epilogue, exit, isRecycled } = this.cell.life;
+    // Hooks are about to run, with no stop whose deadline would cover them.
+    if (epilogue === (this as Actor) && (exit?.reason === 'failed' || isRecycled)) {
+      this.setHookDeadline(DEFAULT_STOP_TIMEOUT, exit?.reason === 'failed' ? exit.error : undefined);
+    }
+    return createContext(this);
+  }
+
+  private setHookDeadline(delay: number | undefined, failure?: unknown): void {
+    const { slot, generation } = this.cell.mailbox;
+    // Hooks that follow a completion or a stop are the common case, and have none to call off.
+    if (delay === undefined && !withDeadline.delete(this)) return;
+    if (delay !== undefined) withDeadline.add(this);
+    backstop?.({ slot, generation, kind: 'hooks', delay, failure });
   }
 
   private isEcho(error: unknown): boolean {

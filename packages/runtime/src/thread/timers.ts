@@ -1,6 +1,7 @@
 import { syncBuiltinESMExports } from 'node:module';
 import timers from 'node:timers';
 import { runningOwner } from './owner.js';
+import { markOf, running } from './running.js';
 
 type Schedule = (...args: unknown[]) => NodeJS.Timeout;
 
@@ -28,10 +29,30 @@ export class OwnedTimers {
 
 let isInstalled = false;
 
-function noting(schedule: Schedule): Schedule {
+type Callback = (this: unknown, ...args: unknown[]) => unknown;
+
+/** So that a callback which blocks the thread can be traced to its isolate. */
+function marking(callback: Callback, mark: number): Callback {
+  return function (...args) {
+    const outer = running[0];
+    running[0] = mark;
+    try {
+      return callback.apply(this, args);
+    } finally {
+      running[0] = outer;
+    }
+  };
+}
+
+function noting(schedule: Schedule, mayLinger: boolean): Schedule {
   const wrapped: Schedule = (...args) => {
+    const owner = runningOwner();
+    const channel = owner?.channel;
+    if (channel !== undefined && typeof args[0] === 'function') {
+      args[0] = marking(args[0] as Callback, markOf(channel.slot, channel.generation));
+    }
     const timer = schedule(...args);
-    runningOwner()?.timers?.add(timer);
+    if (mayLinger) owner?.timers?.add(timer);
     return timer;
   };
   return Object.defineProperties(wrapped, Object.getOwnPropertyDescriptors(schedule));
@@ -44,9 +65,9 @@ function noting(schedule: Schedule): Schedule {
 export function noteTimers(): void {
   if (isInstalled) return;
   isInstalled = true;
-  for (const name of ['setTimeout', 'setInterval'] as const) {
+  for (const name of ['setTimeout', 'setInterval', 'setImmediate'] as const) {
     const original = timers[name];
-    const wrapped = noting(original as unknown as Schedule);
+    const wrapped = noting(original as unknown as Schedule, name !== 'setImmediate');
     Object.assign(timers, { [name]: wrapped });
     // A test's fake timers are left in place.
     if (globalThis[name] === original) Object.assign(globalThis, { [name]: wrapped });

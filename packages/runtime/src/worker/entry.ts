@@ -1,17 +1,20 @@
 import type { Endpoint } from 'comlink';
 import { SkerryError } from 'skerry/reactive';
 import { createLinkEnds } from '#transport';
+import { messageOf } from '../errors.js';
 import { moduleLoader } from '../isolate/loader.js';
 import { MAIN } from '../shared/directory.js';
+import { setBackstop } from '../thread/backstop.js';
 import { readLastWords, settleDeath } from '../thread/bereavement.js';
 import { systemClock } from '../thread/clock.js';
-import { Host } from '../thread/host.js';
+import { publishRunning } from '../thread/running.js';
 import { findUnsealed, rejectWaits } from '../thread/stall.js';
 import { registerOwnClasses } from '../values.js';
 import { Kind } from '../wire/frame.js';
 import { Mesh } from '../wire/mesh.js';
 import { type Control, loadComlink, type WorkerSettings, workerSettings } from './protocol.js';
 import { writeOutputDirectly } from './stdio.js';
+import { WorkerHost } from './worker-host.js';
 
 /** The program that every worker runs. */
 
@@ -21,8 +24,17 @@ const { control: port, isRelayed } = settings;
 writeOutputDirectly();
 registerOwnClasses();
 moduleLoader.trustsRegistry = false;
+publishRunning(settings.running);
+setBackstop((deadline) => {
+  try {
+    settings.deadlines.postMessage(deadline);
+  } catch {
+    // Anything can be thrown, but not everything can be posted.
+    settings.deadlines.postMessage({ ...deadline, failure: new Error(messageOf(deadline.failure)) });
+  }
+});
 
-const host: Host<Mesh> = new Host(settings.host, {
+const host: WorkerHost = new WorkerHost(settings.host, {
   clock: systemClock,
   loader: moduleLoader,
   createNetwork: (handles, receiver, isDead) => new Mesh({ handles, receiver, isDead, isRelayed, connect }),
@@ -67,8 +79,10 @@ const control: Control = {
     host.pump.interpose(() => settleDeath(host, { ...notice, error }, readLastWords(host, notice.thread)));
   },
   ping() {},
+  probe: () => void Atomics.add(settings.pulse, 0, 1),
   whenIdle,
   findUnsealed: () => findUnsealed(host),
   rejectWaits: (unsealed) => rejectWaits(host, unsealed),
 };
 loadComlink().expose(control, port as unknown as Endpoint);
+control.probe();

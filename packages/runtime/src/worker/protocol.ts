@@ -11,6 +11,12 @@ export interface WorkerSettings {
   readonly links: readonly (readonly [thread: number, end: LinkEnd])[];
   /** Carries the requests of `Control`. */
   readonly control: MessagePort;
+  /** Carries each `Deadline` to the main thread. */
+  readonly deadlines: MessagePort;
+  /** Words that the worker writes, and that the main thread can read while it is blocked. */
+  readonly running: Float64Array;
+  /** 1 once it has started, and one more for each `probe`. */
+  readonly pulse: Int32Array;
 }
 
 /** The scheduler's rare requests to a worker. Events, calls and spawns never go this way. */
@@ -18,6 +24,7 @@ export interface Control {
   link(thread: number, end: LinkEnd): void;
   notify(notice: DeathNotice): void;
   ping(): void;
+  probe(): void;
   whenIdle(): Promise<number>;
   findUnsealed(): string[];
   rejectWaits(unsealed: readonly string[]): number;

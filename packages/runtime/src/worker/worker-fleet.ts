@@ -4,6 +4,7 @@ import { MAIN } from '../shared/directory.js';
 import type { Host, HostSettings } from '../thread/host.js';
 import type { Dedication } from '../wire/frame.js';
 import type { Mesh } from '../wire/mesh.js';
+import type { Oversight } from './oversight.js';
 import { WorkerThread } from './worker-thread.js';
 
 /** Starts worker threads, and hands each pair of threads a link. */
@@ -14,6 +15,7 @@ export class WorkerFleet implements Fleet {
     private readonly host: Host<Mesh>,
     private readonly settings: HostSettings,
     private readonly isRelayed: boolean,
+    private readonly oversight: Oversight,
     private readonly events: FleetEvents,
   ) {}
 
@@ -56,6 +58,6 @@ export class WorkerFleet implements Fleet {
       other.link(id, theirs);
     }
     const settings = { host: { ...this.settings, id, deadThreads: [...host.deadThreads.keys()] }, isRelayed, links };
-    return new WorkerThread(id, host, settings, (death) => this.events.onDeath(death));
+    return new WorkerThread(id, host, settings, this.oversight, (death) => this.events.onDeath(death));
   }
 }

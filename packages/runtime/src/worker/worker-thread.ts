@@ -8,7 +8,11 @@ import { createJournalMemory, readJournal } from '../shared/turnstile.js';
 import type { DeathNotice } from '../thread/bereavement.js';
 import type { Host, HostSettings } from '../thread/host.js';
 import type { Dedication } from '../wire/frame.js';
+import { Deadlines } from './deadlines.js';
+import { heapFlag } from './heap-flags.js';
+import type { Oversight } from './oversight.js';
 import { type Control, loadComlink, type WorkerSettings } from './protocol.js';
+import { type Vitals, Watchdog } from './watchdog.js';
 
 const ENTRY = new URL('./entry.js', import.meta.url);
 
@@ -17,7 +21,11 @@ function workerFlags(): string[] | undefined {
   const flags = process.execArgv;
   if (!flags.some((flag) => flag.startsWith('--input-type'))) return undefined;
   const takesText = /^(--input-type|--eval|--print|-e|-p|-pe)$/;
-  return flags.filter((flag, i) => !takesText.test(flag.split('=')[0]) && !takesText.test(flags[i - 1] ?? ''));
+  // V8's flags hold for every thread as it is, and Node refuses them in a list for one.
+  const isForV8 = /^--(max[-_](old[-_]space|semi[-_]space|heap)[-_]size|expose[-_]gc|stack[-_]size)/;
+  return flags.filter(
+    (flag, i) => !isForV8.test(flag) && !takesText.test(flag.split('=')[0]) && !takesText.test(flags[i - 1] ?? ''),
+  );
 }
 
 /** One worker, from the moment that links to it exist. They can be written to before it has started. */
@@ -27,6 +35,9 @@ export class WorkerThread implements Thread {
   private state: 'linked' | 'running' | 'terminating' | 'dead' = 'linked';
   private readonly journal = createJournalMemory();
   private readonly ports = new MessageChannel();
+  private readonly deadlines: Deadlines;
+  private readonly deadlinePorts = new MessageChannel();
+  private watchdog: Watchdog | undefined = undefined;
   private readonly control: Remote<Control>;
   /** comlink never settles a request to a thread that has died. */
   private readonly requests = new Set<(error: unknown) => void>();
@@ -34,11 +45,14 @@ export class WorkerThread implements Thread {
   constructor(
     readonly id: number,
     private readonly host: Host,
-    private readonly settings: Omit<WorkerSettings, 'control' | 'host'> & { host: Omit<HostSettings, 'journal'> },
+    private readonly settings: Pick<WorkerSettings, 'isRelayed' | 'links'> & { host: Omit<HostSettings, 'journal'> },
+    private readonly oversight: Oversight,
     private readonly onDeath: (death: Death) => void,
   ) {
     this.control = loadComlink().wrap<Control>(this.ports.port1 as unknown as Endpoint);
     this.ports.port1.unref();
+    this.deadlines = new Deadlines(host, id, (slot, error) => oversight.onLostFailure(slot, error));
+    this.deadlinePorts.port1.on('message', (deadline) => this.deadlines.receive(deadline)).unref();
   }
 
   launch(dedication?: Dedication): void {
@@ -47,13 +61,23 @@ export class WorkerThread implements Thread {
     this.dedication = dedication;
     const { links, host } = this.settings;
     const control = this.ports.port2;
-    const skerryThread: WorkerSettings = { ...this.settings, host: { ...host, journal: this.journal }, control };
+    const deadlines = this.deadlinePorts.port2;
+    const running = new Float64Array(new SharedArrayBuffer(8));
+    const pulse = new Int32Array(new SharedArrayBuffer(4));
+    const skerryThread: WorkerSettings = {
+      ...this.settings,
+      host: { ...host, journal: this.journal },
+      control,
+      deadlines,
+      running,
+      pulse,
+    };
     let failure: unknown;
     try {
       this.worker = new Worker(ENTRY, {
         name: dedication?.name ?? `skerry ${this.id}`,
         workerData: { skerryThread },
-        transferList: [control, ...links.map(([, end]): MessagePort => end.port)],
+        transferList: [control, deadlines, ...links.map(([, end]): MessagePort => end.port)],
         resourceLimits: dedication?.resourceLimits,
         execArgv: workerFlags(),
       });
@@ -66,6 +90,9 @@ export class WorkerThread implements Thread {
     });
     this.worker.once('exit', (code) => this.onExit(code, failure));
     this.worker.unref();
+    // A dedicated thread is there to be blocked, and has no neighbours to hold up.
+    if (dedication === undefined) this.watch(this.worker, skerryThread);
+    else this.oversight.onDedicated(dedication);
   }
 
   link(thread: number, end: LinkEnd): void {
@@ -106,6 +133,21 @@ export class WorkerThread implements Thread {
     else if (this.state !== 'terminating') this.worker?.unref();
   }
 
+  private watch(worker: Worker, { running, pulse }: WorkerSettings): void {
+    const { oversight } = this;
+    const answers = (): number => Atomics.load(pulse, 0);
+    const vitals: Vitals = {
+      idleTime: () =>
+        this.state === 'running' && answers() !== 0 ? worker.performance.eventLoopUtilization().idle : undefined,
+      answers,
+      probe: () => void this.request(this.control.probe()).catch(() => {}),
+      running: () => running[0],
+    };
+    this.watchdog = new Watchdog(this.host.clock, oversight.blockedTimeout, vitals, (marks) =>
+      oversight.onBlocked(this.id, marks),
+    );
+  }
+
   private request<T>(answer: Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
       if (this.state === 'dead') reject(new Error(`thread ${this.id} has died`));
@@ -118,6 +160,9 @@ export class WorkerThread implements Thread {
     const error = this.describe(code, failure);
     this.state = 'dead';
     this.ports.port1.close();
+    this.deadlinePorts.port1.removeAllListeners('message').close();
+    this.deadlines.clear();
+    this.watchdog?.stop();
     for (const reject of this.requests) reject(error);
     this.onDeath({ thread: this.id, error, lastCount: readJournal(this.journal) });
   }
@@ -125,7 +170,11 @@ export class WorkerThread implements Thread {
   private describe(code: number | undefined, cause: unknown): SkerryError {
     const thread = `thread ${this.id}`;
     if (codeOf(cause) === 'ERR_WORKER_OUT_OF_MEMORY') {
-      const advice = 'hold less in memory, or give the isolate a dedicated thread with higher resourceLimits';
+      const flag = heapFlag('maxOldGenerationSizeMb');
+      const advice =
+        flag === undefined
+          ? 'hold less in memory, or give the isolate a dedicated thread with higher resourceLimits'
+          : `hold less in memory, or change ${flag}, which holds for every thread and overrides resourceLimits`;
       return new SkerryError('ERR_THREAD_DIED', `${thread} ran out of memory; ${advice}`, { cause });
     }
     if (cause !== undefined) {
