@@ -34,5 +34,5 @@ test.each([
 test('demo lists the demos and counts the docs, from any folder', async () => {
   const { code, stdout, stderr } = await skerry(['demo'], { cwd: '/' });
   expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
-  expect(stdout).toMatch(/words {2}count the words.*\d words in .* the\n.*Isolates by thread/s);
+  expect(stdout).toMatch(/words +count the words.*\d words in .* the\n.*Isolates by thread/s);
 });

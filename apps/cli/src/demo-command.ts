@@ -24,6 +24,15 @@ export function addDemoCommand(program: Command): void {
       const { runWords } = await import('./demos/words/command.js');
       await runWords(paths, options);
     });
+
+  demo
+    .command('supervision')
+    .description('kill isolates and a thread, and watch them come back')
+    .allowExcessArguments(false)
+    .action(async () => {
+      const { runSupervision } = await import('./demos/supervision/command.js');
+      await runSupervision();
+    });
 }
 
 async function listAndRunDefault(_options: unknown, demo: Command): Promise<void> {

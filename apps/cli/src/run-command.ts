@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url';
 import type { Command } from 'commander';
 import { importModule } from '../../../packages/runtime/src/isolate/import-module.js';
 import { threadsOption } from './number-options.js';
+import { ProgramEnding } from './program-ending.js';
 import { reasonOf } from './terminal.js';
 
 export function addRunCommand(program: Command): void {
@@ -30,8 +31,13 @@ async function runFile(file: string, afterFile: string[], _options: unknown, com
   const { threads } = command.opts<{ threads?: number }>();
   if (threads !== undefined) process.env.SKERRY_THREADS = String(threads);
   process.argv.splice(1, Infinity, path, ...programArguments);
+  const ending = new ProgramEnding();
   // What the program throws is left to Node, which prints it as it would under `node file`.
-  await importModule(pathToFileURL(path).href);
+  try {
+    await importModule(pathToFileURL(path).href);
+  } catch (error) {
+    if (!ending.explains(error)) throw error;
+  }
 }
 
 /** Our options may follow the file directly. From the first word that is not one of them, all is the program's. */
