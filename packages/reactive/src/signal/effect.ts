@@ -12,6 +12,7 @@ import {
   endRun,
   enqueue,
   hasChanged,
+  innermostCell,
   type Reaction,
   runIfQueued,
   startRun,
@@ -97,8 +98,9 @@ export class Effect extends ScopeNode implements Reaction {
 
   private runBody(): void {
     const { watcher, body } = this;
-    const outerConsumer = context.consumer;
+    const { consumer: outerConsumer, hidden } = context;
     const outerScope = running.scope;
+    if (outerConsumer !== undefined) context.hidden = innermostCell(outerConsumer);
     startRun(watcher);
     context.consumer = watcher;
     running.scope = this;
@@ -111,6 +113,7 @@ export class Effect extends ScopeNode implements Reaction {
       routeError(error, this.owner);
     } finally {
       context.consumer = outerConsumer;
+      if (outerConsumer !== undefined) context.hidden = hidden;
       running.scope = outerScope;
       endRun(watcher);
     }
@@ -122,8 +125,9 @@ export class Effect extends ScopeNode implements Reaction {
   private undoLastRun(): void {
     const cleanup = this.cleanup;
     if (cleanup === undefined && this.isEmpty) return;
-    const outerConsumer = context.consumer;
+    const { consumer: outerConsumer, hidden } = context;
     const outerScope = running.scope;
+    if (outerConsumer !== undefined) context.hidden = innermostCell(outerConsumer);
     this.cleanup = undefined;
     context.consumer = undefined;
     running.scope = this.owner;
@@ -134,6 +138,7 @@ export class Effect extends ScopeNode implements Reaction {
       deferFailure(error);
     } finally {
       context.consumer = outerConsumer;
+      if (outerConsumer !== undefined) context.hidden = hidden;
       running.scope = outerScope;
     }
   }

@@ -6,6 +6,7 @@ import {
   context,
   deferFailure,
   enqueue,
+  innermostCell,
   isFrozen,
   type Reaction,
   Watcher,
@@ -63,8 +64,9 @@ export class OnWire implements WireHook, Reaction {
 
   /** The source is shared, so it neither joins the scope of the observer that came first nor adds to its sources. */
   private runDetached(body: () => unknown): unknown {
-    const outerConsumer = context.consumer;
+    const { consumer: outerConsumer, hidden } = context;
     const outerScope = running.scope;
+    if (outerConsumer !== undefined) context.hidden = innermostCell(outerConsumer);
     context.consumer = undefined;
     running.scope = undefined;
     try {
@@ -74,6 +76,7 @@ export class OnWire implements WireHook, Reaction {
       return undefined;
     } finally {
       context.consumer = outerConsumer;
+      if (outerConsumer !== undefined) context.hidden = hidden;
       running.scope = outerScope;
     }
   }

@@ -1,10 +1,10 @@
-import type { Cell, Consumer } from './nodes.js';
+import { Cell, type Consumer } from './nodes.js';
 
 interface Context {
   /** Whose reads are being recorded. */
   consumer: Consumer | undefined;
-  /** The innermost cell whose formula is running. Unlike `consumer`, it shows through `untracked`. */
-  evaluating: Cell | undefined;
+  /** The innermost running cell, while `consumer` is not a cell. Whoever hides a cell that way notes it here. */
+  hidden: Cell | undefined;
   /** Open batches. A running formula, watcher or flush counts as one, so this also measures the stack. */
   batchDepth: number;
   /** Advances on every write. */
@@ -19,18 +19,25 @@ interface Context {
  */
 export const context: Context = {
   consumer: undefined,
-  evaluating: undefined,
+  hidden: undefined,
   batchDepth: 0,
   clock: 0,
   serial: 1,
 };
 
+/** The cell whose formula is running, given `context.consumer`. It shows through `untracked` and effects. */
+export function innermostCell(consumer: Consumer | undefined): Cell | undefined {
+  return consumer instanceof Cell ? consumer : context.hidden;
+}
+
 export function untracked<T>(body: () => T): T {
-  const outer = context.consumer;
+  const { consumer: outer, hidden } = context;
+  context.hidden = innermostCell(outer);
   context.consumer = undefined;
   try {
     return body();
   } finally {
     context.consumer = outer;
+    context.hidden = hidden;
   }
 }

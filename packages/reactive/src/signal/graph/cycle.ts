@@ -1,5 +1,5 @@
 import { SkerryError } from '../../skerry-error.js';
-import { context } from './context.js';
+import { context, innermostCell } from './context.js';
 import { track } from './links.js';
 import { BUSY, type Cell, type Consumer } from './nodes.js';
 
@@ -14,7 +14,8 @@ const MAX_NAMED = 20;
  */
 export function reportCycle(target: Cell, reader: Consumer | undefined): SkerryError {
   const members: Cell[] = [];
-  for (let cell = context.evaluating; cell !== undefined && cell !== target; cell = cell.waiter) members.push(cell);
+  for (let cell = innermostCell(context.consumer); cell !== undefined && cell !== target; cell = cell.waiter)
+    members.push(cell);
   members.push(target);
   members.reverse();
   for (const member of members) {

@@ -29,7 +29,7 @@
  *
  * Marking, checking, wiring and unwiring are loops. Only formulas nest, and `refresh.ts` bounds that.
  */
-export { context, untracked } from './context.js';
+export { context, innermostCell, untracked } from './context.js';
 export { dropSources, endRun, startRun, unwireWatcher, wireWatcher } from './links.js';
 export { Cell, type Reaction, Watcher, type WireHook } from './nodes.js';
 export { closeBatch, deferFailure, enqueue, runIfQueued } from './queue.js';

@@ -1,4 +1,4 @@
-import { context } from './context.js';
+import { context, innermostCell } from './context.js';
 import { distrust, reportCycle } from './cycle.js';
 import { endRun, startRun, track } from './links.js';
 import { markConsumers } from './mark.js';
@@ -72,7 +72,8 @@ function refresh(cell: Cell): void {
 
 /** `walk` for one cell. */
 function rerun(cell: Cell): void {
-  const { consumer, evaluating, batchDepth } = context;
+  const { consumer, batchDepth } = context;
+  const evaluating = innermostCell(consumer);
   enter(cell, evaluating);
   context.batchDepth = batchDepth + 1;
   try {
@@ -86,14 +87,14 @@ function rerun(cell: Cell): void {
     throw error;
   } finally {
     context.consumer = consumer;
-    context.evaluating = evaluating;
     context.batchDepth = batchDepth;
   }
 }
 
 /** Walks up from `root` through the cells in doubt, and on the way back runs those whose sources have changed. */
 function walk(root: Cell): void {
-  const { consumer, evaluating, batchDepth } = context;
+  const { consumer, batchDepth } = context;
+  const evaluating = innermostCell(consumer);
   const isEager = batchDepth >= MAX_LAZY_NESTING;
   let cell = root;
   let link = enter(root, evaluating);
@@ -135,7 +136,6 @@ function walk(root: Cell): void {
     throw error;
   } finally {
     context.consumer = consumer;
-    context.evaluating = evaluating;
     context.batchDepth = batchDepth;
   }
 }
@@ -160,7 +160,6 @@ function evaluate(cell: Cell, isDeep: boolean): void {
   const formula = cell.formula as (previous: unknown) => unknown;
   cell.mustRun = false;
   context.consumer = cell;
-  context.evaluating = cell;
   startRun(cell);
   try {
     const value = formula(cell.value);
