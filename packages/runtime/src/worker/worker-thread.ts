@@ -1,4 +1,4 @@
-import { MessageChannel, type MessagePort, Worker } from 'node:worker_threads';
+import { MessageChannel, type MessagePort, type ResourceLimits, Worker } from 'node:worker_threads';
 import type { Endpoint, Remote } from 'comlink';
 import { SkerryError } from 'skerry/reactive';
 import type { LinkEnd } from '#transport';
@@ -26,6 +26,12 @@ function workerFlags(): string[] | undefined {
   return flags.filter(
     (flag, i) => !isForV8.test(flag) && !takesText.test(flag.split('=')[0]) && !takesText.test(flags[i - 1] ?? ''),
   );
+}
+
+/** At its limit Node gives a heap 16 MB more to end in. Promoting a large young generation overruns that, and aborts. */
+function withSmallNursery(limits: ResourceLimits | undefined): ResourceLimits | undefined {
+  if (limits?.maxOldGenerationSizeMb === undefined) return limits;
+  return { ...limits, maxYoungGenerationSizeMb: limits.maxYoungGenerationSizeMb ?? 8 };
 }
 
 /** One worker, from the moment that links to it exist. They can be written to before it has started. */
@@ -78,7 +84,7 @@ export class WorkerThread implements Thread {
         name: dedication?.name ?? `skerry ${this.id}`,
         workerData: { skerryThread },
         transferList: [control, deadlines, ...links.map(([, end]): MessagePort => end.port)],
-        resourceLimits: dedication?.resourceLimits,
+        resourceLimits: withSmallNursery(dedication?.resourceLimits),
         execArgv: workerFlags(),
       });
     } catch (error) {
