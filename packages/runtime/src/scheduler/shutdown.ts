@@ -36,16 +36,12 @@ async function awaitStragglers({ host, fleet }: Scheduler, until: number): Promi
   }
 }
 
-/** A thread that is inside a native call cannot be ended until that returns, and is not waited for. */
 function endThreads(scheduler: Scheduler): Promise<void> {
-  const { fleet, host } = scheduler;
+  const { fleet } = scheduler;
   return new Promise((resolve) => {
-    const patience = host.clock.after(4 * ANSWER_TIMEOUT, resolve);
     scheduler.onFleetChanged = () => {
       for (const thread of fleet.threads.values()) thread.terminate();
-      if (fleet.threads.size > 0) return;
-      patience.cancel();
-      resolve();
+      if (fleet.threads.size === 0) resolve();
     };
     scheduler.onFleetChanged();
   });

@@ -3,6 +3,7 @@ import type { Endpoint, Remote } from 'comlink';
 import { SkerryError } from 'skerry/reactive';
 import type { LinkEnd } from '#transport';
 import { codeOf, messageOf } from '../errors.js';
+import { ANSWER_TIMEOUT } from '../limits.js';
 import type { Death, Thread } from '../scheduler/fleet.js';
 import { createJournalMemory, readJournal } from '../shared/turnstile.js';
 import type { DeathNotice } from '../thread/bereavement.js';
@@ -131,7 +132,11 @@ export class WorkerThread implements Thread {
     if (this.state === 'terminating' || this.state === 'dead') return;
     if (this.state === 'linked') this.host.clock.defer(() => this.onExit(undefined, undefined));
     this.state = 'terminating';
-    void this.worker?.terminate();
+    if (this.worker === undefined) return;
+    void this.worker.terminate();
+    // Inside a native call it ends only when that returns. It will run no more JavaScript, so it is as good as dead.
+    const patience = this.host.clock.after(2 * ANSWER_TIMEOUT, () => this.onExit(undefined, undefined));
+    this.worker.once('exit', () => patience.cancel());
   }
 
   keepAlive(keeps: boolean): void {
@@ -163,6 +168,7 @@ export class WorkerThread implements Thread {
   }
 
   private onExit(code: number | undefined, failure: unknown): void {
+    if (this.state === 'dead') return;
     const error = this.describe(code, failure);
     this.state = 'dead';
     this.ports.port1.close();
