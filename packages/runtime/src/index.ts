@@ -1,5 +1,6 @@
 export * from 'skerry/reactive';
 export type { Channel, DeadLetter, Inbox, MailboxOptions, Source } from './api/channel.js';
+export type { Family, FamilyOptions } from './api/family.js';
 export type {
   Context,
   Group,
@@ -10,6 +11,7 @@ export type {
   RestartOptions,
   SpawnOptions,
 } from './api/isolate.js';
+export type { Pool, PoolOptions } from './api/pool.js';
 export type { Exit, Ref } from './api/ref.js';
 export type { System, SystemOptions } from './api/system.js';
 export { createSystem, run } from './create-system.js';

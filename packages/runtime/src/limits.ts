@@ -17,6 +17,11 @@ export const MAX_DURATION = 2 ** 31 - 1;
 
 export const DEFAULT_RESTART = { max: 5, within: 30_000, minDelay: 10, maxDelay: 5000 };
 
+/** How far a streamed reply runs ahead of its reader. */
+export const ITEMS_AHEAD = 16;
+export const DEFAULT_IDLE_TIMEOUT = 60_000;
+export const MAX_POOL_SIZE = 65_536;
+
 export const MAX_POOL_THREADS = 1024;
 /** Slots stay below 2²⁸, which leaves a call's header room for its method. */
 export const MAX_CHANNELS = 2 ** 23 - 64;

@@ -81,7 +81,9 @@ export function readMailboxOptions(options: MailboxOptions = {}, more: readonly 
 
 export interface SpawnPlan {
   readonly name: string | undefined;
-  readonly placement: NonNullable<SpawnOptions['placement']>;
+  /** A name that is not registered. */
+  readonly title?: string;
+  readonly placement: NonNullable<SpawnOptions['placement']> | 'here';
   readonly concurrency: number;
   /** 0 for none. */
   readonly period: number;
@@ -120,8 +122,8 @@ export function readMemberOptions(options: SpawnOptions | undefined, poolSize: n
   return readSpawnOptions({ ...options, onFailure: 'restart' }, poolSize);
 }
 
-export function readSpawnOptions(options: SpawnOptions, poolSize: number): SpawnPlan {
-  checkKeys('the spawn options', options, SPAWN_KEYS);
+export function readSpawnOptions(options: SpawnOptions, poolSize: number, more?: readonly string[]): SpawnPlan {
+  checkKeys('the spawn options', options, more ? [...SPAWN_KEYS, ...more] : SPAWN_KEYS);
   const { name, placement = 'pool', concurrency = 1, period, resourceLimits } = options;
   if (name !== undefined) checkName('name', name);
   if (typeof placement === 'number') checkWhole('a placement on a pool thread', placement, 0, poolSize - 1);

@@ -1,6 +1,8 @@
 import type { ResourceLimits } from 'node:worker_threads';
 import type { EventStream, WaitOptions } from 'skerry/reactive';
 import type { Inbox, MailboxOptions } from './channel.js';
+import type { Family, FamilyOptions } from './family.js';
+import type { Pool, PoolOptions } from './pool.js';
 import type { Exit, Ref } from './ref.js';
 
 export interface RestartOptions {
@@ -55,6 +57,14 @@ export interface Context {
     definition: IsolateDefinition<Event, Args, Api>,
     ...rest: ArgsThen<NoInfer<Args>, SpawnOptions>
   ): Ref<Event, Api>;
+  spawnPool<Event, Args, Api>(
+    definition: IsolateDefinition<Event, Args, Api>,
+    ...rest: ArgsThen<NoInfer<Args>, PoolOptions>
+  ): Pool<Event, Api>;
+  spawnFamily<Event, Key, Api>(
+    definition: IsolateDefinition<Event, Key, Api>,
+    options?: FamilyOptions,
+  ): Family<Key, Event, Api>;
   group(options: GroupOptions): Group;
   /** Rejects if the name is taken by another definition; waits for the name up to `timeout` (default 0). */
   lookup<Event, Args, Api>(

@@ -1,9 +1,13 @@
 import { SkerryError } from 'skerry/reactive';
+import type { ChannelHandle } from '../channel/channel.js';
 import { explainSend, quote } from '../errors.js';
 import type { Life } from '../isolate/life.js';
+import type { MirrorKind } from '../mirror/protocol.js';
+import { publish } from '../mirror/publisher.js';
 import type { Host } from '../thread/host.js';
 import { Kind } from '../wire/frame.js';
 import type { CallQueue, IncomingCall } from './incoming.js';
+import { BEGIN, isService, OBSERVE, PULL, RETURN } from './services.js';
 
 type Method = (...args: unknown[]) => unknown;
 
@@ -45,26 +49,52 @@ function reply(life: Life, call: IncomingCall, result: unknown): void {
     }
     call.state = 'over';
   } catch (error) {
-    rejectCall(life.host, call, explainSend(error, 'result', `the caller of ${call.method}() on ${quote(life.name)}`));
+    rejectCall(
+      life.host,
+      call,
+      explainSend(
+        error,
+        'result',
+        `the caller of ${isService(call.method) ? 'a generator' : `${call.method}()`} on ${quote(life.name)}`,
+      ),
+    );
   }
 }
 
-/** Runs the next call. What its method throws rejects that call alone. */
-export function answer(life: Life, calls: CallQueue): void {
-  const call = calls.shift();
-  const { args } = call;
+function invoke(life: Life, name: string, args: readonly unknown[]): unknown {
   const { api } = life;
+  const method = findMethod(api, name);
+  if (method === undefined) throw noSuchMethod(life, name);
+  return args.length === 1 ? method.call(api, args[0]) : method.call(api, ...args);
+}
+
+function serve(life: Life, call: IncomingCall): unknown {
+  const { method, args } = call;
+  if (method === PULL) return life.sessions.pull(call, args[0] as number);
+  if (method === RETURN) return life.sessions.return(args[0] as number);
+  if (method === OBSERVE) return publish(life, args[0] as MirrorKind, args[1] as string, args[2] as ChannelHandle);
+  if (method !== BEGIN) throw noSuchMethod(life, method);
+  const [session, thread, name, ...rest] = args as [number, number, string, ...unknown[]];
+  return life.sessions.begin(call, session, thread, name, () => invoke(life, name, rest));
+}
+
+/** Runs a call, in the isolate's context. What its method throws rejects that call alone. */
+export function answer(life: Life, calls: CallQueue, call: IncomingCall): void {
   life.currentCall = call;
   try {
-    const method = findMethod(api, call.method);
-    if (method === undefined) throw noSuchMethod(life, call.method);
-    const result = args.length === 1 ? method.call(api, args[0]) : method.call(api, ...args);
+    const result = isService(call.method) ? serve(life, call) : invoke(life, call.method, call.args);
     if (isThenable(result)) answerLater(life, calls, call, result);
     else reply(life, call, result);
   } catch (error) {
     rejectCall(life.host, call, error);
   }
   life.currentCall = undefined;
+}
+
+/** Observers that came before its setup had finished go first, so that they miss nothing that the queue causes. */
+export function answerObservers(life: Life): void {
+  const { calls } = life.cell;
+  if (calls !== undefined) for (const call of calls.extract(OBSERVE)) answer(life, calls, call);
 }
 
 function answerLater(life: Life, calls: CallQueue, call: IncomingCall, result: PromiseLike<unknown>): void {

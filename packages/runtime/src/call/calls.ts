@@ -14,6 +14,7 @@ import { withMethod } from '../wire/method-names.js';
 import type { Wire } from '../wire/network.js';
 import { rejectWithCallerStack } from './caller-stack.js';
 import { Pending, PendingCalls } from './pending.js';
+import type { Alias } from './services.js';
 
 /** Ids stay small integers, and are not met again while a late reply could still come. */
 const ID_MASK = 2 ** 30 - 1;
@@ -22,6 +23,10 @@ const BACKLOG_CHECK_MASK = 63;
 
 /** Of an isolate that was placed on a thread just as that died. */
 const DIED: Exit = { reason: 'failed', error: 'its thread died' };
+
+export interface CallOptions extends WaitOptions {
+  readonly alias?: Alias;
+}
 
 const resolveCall = (call: Pending): void => call.resolve(call.result);
 const rejectCall = (call: Pending): void => rejectWithCallerStack(call.resolve, call.result, call.owner.name);
@@ -41,13 +46,13 @@ export class Calls {
     private readonly defaultTimeout: number,
   ) {}
 
-  call(target: Watch, method: string, args: unknown[], options: WaitOptions | undefined): Promise<unknown> {
+  call(target: Watch, method: string, args: unknown[], options: CallOptions | undefined): Promise<unknown> {
     const { host } = this;
     const { channel } = target;
     const owner = currentOwner(host);
     const to = host.table.hostOf(channel.slot, channel.generation);
     this.lastId = (this.lastId + 1) & ID_MASK;
-    const call = new Pending(this.lastId, owner, to, target, method);
+    const call = new Pending(this.lastId, owner, to, target, method, options?.alias);
     const promise = new Promise((resolve, reject) => {
       call.resolve = resolve;
       call.reject = reject;
@@ -73,7 +78,7 @@ export class Calls {
     return new Promise((resolve, reject) => {
       signal?.throwIfAborted();
       this.lastId = (this.lastId + 1) & ID_MASK;
-      const call = Object.assign(new Pending(this.lastId, owner, MAIN, undefined, ''), { resolve, reject });
+      const call = Object.assign(new Pending(this.lastId, owner, MAIN, undefined, '', undefined), { resolve, reject });
       this.host.post(MAIN, kind, 0, 0, call.id, value);
       this.track(call, Infinity, signal);
     });
@@ -130,8 +135,10 @@ export class Calls {
     try {
       wire.stage(method === undefined ? [call.method, ...args] : args[0]);
     } catch (error) {
-      throw explainSend(error, 'args', quote(channel.name), (path) =>
-        method === undefined ? [Number(path[0] ?? 1) - 1, ...path.slice(1)] : [0, ...path],
+      // A method that has no number comes first in the message, so each argument's index is one too high.
+      const skipped = 1 + (call.alias?.skipped ?? 0);
+      throw explainSend(error, 'args', quote(call.callee), (path) =>
+        method === undefined ? [Number(path[0] ?? skipped) - skipped, ...path.slice(1)] : [0, ...path],
       );
     }
     if (method === undefined) wire.commit(Kind.Call, slot, generation, call.id);
@@ -207,7 +214,7 @@ export class Calls {
   }
 
   private timeOut(call: Pending, timeout: number): void {
-    const between = `from ${quote(call.owner.name)} to ${quote(call.target?.channel.name ?? '')}`;
+    const between = `from ${quote(call.owner.name)} to ${quote(call.callee)}`;
     const advice = 'check that the two do not wait on each other, or allow more time with ref.with({ timeout })';
     const message = `${call.what} ${between} got no reply within ${timeout} ms; ${advice}`;
     this.abandon(call, new SkerryError('ERR_CALL_TIMEOUT', message), true);

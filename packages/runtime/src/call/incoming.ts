@@ -7,6 +7,7 @@ export class IncomingCall {
   /** How many entries the mailbox had queued when it came. It is handled after those. */
   after = 0;
   next: IncomingCall | undefined = undefined;
+  onAbort: ((reason: unknown) => void) | undefined = undefined;
   private controller: AbortController | undefined = undefined;
 
   constructor(
@@ -27,6 +28,7 @@ export class IncomingCall {
     this.state = 'over';
     this.controller ??= new AbortController();
     this.controller.abort(reason);
+    this.onAbort?.(reason);
   }
 }
 
@@ -40,6 +42,11 @@ export class CallQueue {
 
   /** `abort` runs a running call's abort listeners as its isolate. */
   constructor(private readonly abort: (call: IncomingCall, reason: unknown) => void) {}
+
+  /** Those that wait, and those under way. */
+  get size(): number {
+    return this.length + (this.running?.size ?? 0);
+  }
 
   push(call: IncomingCall): void {
     if (this.last) this.last.next = call;
@@ -83,6 +90,20 @@ export class CallQueue {
       this.unlink(call, previous);
       return;
     }
+  }
+
+  /** Takes the calls of one method out of the queue. */
+  extract(method: string): IncomingCall[] {
+    const found: IncomingCall[] = [];
+    let previous: IncomingCall | undefined;
+    for (let call = this.first; call !== undefined; call = previous ? previous.next : this.first) {
+      if (call.method !== method) previous = call;
+      else {
+        this.unlink(call, previous);
+        found.push(call);
+      }
+    }
+    return found;
   }
 
   takeRunning(): IncomingCall[] {

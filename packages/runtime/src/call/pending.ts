@@ -1,5 +1,6 @@
 import type { Watch } from '../isolate/watch.js';
 import type { Owner } from '../thread/owner.js';
+import type { Alias } from './services.js';
 
 const RECENT = 1024;
 
@@ -19,10 +20,15 @@ export class Pending {
     /** None for a request to the scheduler. */
     readonly target: Watch | undefined,
     readonly method: string,
+    readonly alias: Alias | undefined,
   ) {}
 
   get what(): string {
-    return `the call of ${this.method}()`;
+    return `the call of ${this.alias?.method ?? this.method}()`;
+  }
+
+  get callee(): string {
+    return this.alias?.callee ?? this.target?.channel.name ?? 'the scheduler';
   }
 }
 

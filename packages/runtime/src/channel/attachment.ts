@@ -1,40 +1,33 @@
 import { quote, sourceCut } from '../errors.js';
-import { MOVING, SEALED } from '../shared/slot.js';
 import type { Owner } from '../thread/owner.js';
-import type { ChannelHandle, Projection } from './channel.js';
+import type { ChannelHandle } from './channel.js';
+import type { Lanes } from './lanes.js';
 import type { OpenSource } from './open-source.js';
-import type { Outflow, Sender } from './outflow.js';
-import { barring, HAS_ROOM, offer } from './send.js';
+import type { Sender } from './outflow.js';
+import { HAS_ROOM } from './send.js';
+import type { Target } from './target.js';
 
 export interface Route {
-  readonly channel: ChannelHandle;
+  readonly lanes: Lanes;
   readonly owner: Owner;
-  readonly project: Projection | undefined;
   readonly signal: AbortSignal | undefined;
-  readonly opened: OpenSource;
-  readonly outflow: Outflow;
 }
 
 /** A source on its way into a channel, whose host has been told of it and waits for exactly one `End`. */
 export abstract class Attachment implements Sender {
-  readonly opened: OpenSource;
+  readonly isMirror: boolean = false;
   /** `doomed`: its isolate is failing, and will cut it. */
   protected state: 'flowing' | 'waiting' | 'doomed' | 'over' = 'flowing';
-  protected readonly channel: ChannelHandle;
   protected readonly owner: Owner;
-  protected readonly outflow: Outflow;
-  private readonly project: Projection | undefined;
+  protected readonly lanes: Lanes;
   private forgetSignal: (() => void) | undefined = undefined;
   /** While `attach` is still running, the sender's errors are collected here, to be thrown from it. */
   private earlyErrors: unknown[] | undefined = [];
 
-  constructor({ channel, owner, project, signal, opened, outflow }: Route) {
-    this.opened = opened;
-    this.channel = channel;
+  constructor({ lanes, owner, signal }: Route) {
+    this.lanes = lanes;
     this.owner = owner;
-    this.project = project;
-    this.outflow = outflow;
-    outflow.add(this);
+    lanes.join(this);
     owner.attachments ??= new Set();
     owner.attachments.add(this);
     if (signal === undefined) return;
@@ -58,6 +51,15 @@ export abstract class Attachment implements Sender {
     return false;
   }
 
+  get opened(): OpenSource {
+    return this.lanes.first.opened;
+  }
+
+  /** The first, if it feeds a pool. */
+  protected get channel(): ChannelHandle {
+    return this.lanes.first.channel;
+  }
+
   begin(): void {
     try {
       this.start();
@@ -70,20 +72,17 @@ export abstract class Attachment implements Sender {
     if (errors?.length) throw errors[0];
   }
 
-  isRoute(channel: ChannelHandle, owner: Owner, project: Projection | undefined): boolean {
-    return this.channel.generation === channel.generation && this.owner === owner && this.project === project;
+  isRoute({ channels, chooser, project }: Target, owner: Owner): boolean {
+    const own = this.lanes.target;
+    const isAlike = own.channels.length === channels.length && own.chooser === chooser && own.project === project;
+    return isAlike && own.channels[0].generation === channels[0].generation && this.owner === owner;
   }
 
   review(): void {
-    if (this.state === 'doomed') return;
-    const barred = barring(this.channel, this.owner, SEALED | MOVING);
-    if (barred !== 0) this.cut(sourceCut(quote(this.owner.name), 'refused'));
-    else if (this.state !== 'waiting') return;
-    else if (!this.channel.host.table.hasRoom(this.channel.slot)) this.outflow.waitForRoom(this);
-    else {
-      this.state = 'flowing';
-      this.onRoom();
-    }
+    if (this.state === 'doomed' || !this.prune() || this.state !== 'waiting' || !this.lanes.hasRoomElseWait(this))
+      return;
+    this.state = 'flowing';
+    this.onRoom();
   }
 
   rejectWait(): boolean {
@@ -91,7 +90,7 @@ export abstract class Attachment implements Sender {
   }
 
   onThreadDeath(): void {
-    this.opened.reopenIfMoved();
+    this.lanes.reopenIfMoved();
   }
 
   end(): void {
@@ -101,11 +100,10 @@ export abstract class Attachment implements Sender {
   /** Ends it, with an error for the receiver if there is one. */
   cut(error: unknown): void {
     if (this.state === 'over') return;
-    if (error !== undefined) this.opened.fault(error);
+    if (error !== undefined) this.lanes.fault(error);
     this.state = 'over';
     const { owner } = this;
-    this.opened.end();
-    this.outflow.remove(this);
+    this.lanes.end(this);
     this.forgetSignal?.();
     owner.attachments?.delete(this);
     owner.enter(() => {
@@ -121,25 +119,22 @@ export abstract class Attachment implements Sender {
   /** Sends one event. Afterwards `state` tells whether there is room for another. */
   protected emit(value: unknown): void {
     if (this.state === 'over' || this.state === 'doomed') return;
-    const { project } = this;
+    const { project } = this.lanes.target;
     let outcome: number;
     try {
       const event = project === undefined ? value : project(value);
-      outcome = offer(this.channel, this.owner, event, SEALED);
+      outcome = this.lanes.offer(event);
     } catch (error) {
       this.failSender(error);
       return;
     }
-    if (outcome === HAS_ROOM) return;
-    if (outcome > 0) this.review();
-    if (this.state !== 'flowing') return;
+    if (outcome === HAS_ROOM || !this.prune() || this.state !== 'flowing' || this.lanes.hasRoomElseWait(this)) return;
     this.state = 'waiting';
-    this.outflow.waitForRoom(this);
     this.onFull();
   }
 
   protected emitError(error: unknown): void {
-    if (this.state !== 'over') this.opened.fault(error);
+    if (this.state !== 'over') this.lanes.fault(error);
   }
 
   /** The source itself has thrown, perhaps `undefined`. */
@@ -156,5 +151,13 @@ export abstract class Attachment implements Sender {
     if (this.state === 'over') return;
     if (!earlyErrors && owner.isFailing) this.state = 'doomed';
     else if (earlyErrors || !owner.resumes) this.cut(sourceCut(quote(owner.name), 'failed', error));
+  }
+
+  /** Ends it if no channel takes its events any more. Returns whether it goes on. */
+  private prune(): boolean {
+    if (this.state === 'over') return false;
+    if (this.lanes.prune(this, () => sourceCut(quote(this.owner.name), 'refused'))) return true;
+    this.cut(undefined);
+    return false;
   }
 }

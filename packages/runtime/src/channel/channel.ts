@@ -10,11 +10,36 @@ import { Kind } from '../wire/frame.js';
 import { attach } from './attach.js';
 import { waitForRoom } from './room.js';
 import { send } from './send.js';
+import type { Projection, Target } from './target.js';
 
-export type Projection = (event: unknown) => unknown;
+/** What every kind of channel does alike. */
+export abstract class AnyChannel extends Portable implements Channel<unknown> {
+  abstract readonly target: Target;
+  abstract readonly isSealed: boolean;
+  abstract seal(): this;
+  abstract send(event: unknown): boolean;
+
+  attach(source: Source<unknown>, options?: { signal?: AbortSignal }): this {
+    attach(this.target, source, options);
+    return this;
+  }
+
+  compose<S>(project: (event: S) => unknown): Channel<S> {
+    checkFunction('the argument of compose', project);
+    return new ComposedChannel(this, project as Projection);
+  }
+
+  ready(options?: WaitOptions): Promise<void> {
+    return waitForRoom(this.target, options);
+  }
+
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return `Channel(${this.target.channels.map(({ name }) => quote(name))})`;
+  }
+}
 
 /** A channel's address. It holds no state of the channel's, so copies of it on any thread are all alike. */
-export class ChannelHandle extends Portable implements Channel<unknown> {
+export class ChannelHandle extends AnyChannel {
   readonly #host: Host;
   /** The host's words as this handle last read them: reading them on every send would cost a cache miss. */
   takenSeen: number;
@@ -24,8 +49,7 @@ export class ChannelHandle extends Portable implements Channel<unknown> {
     host: Host,
     readonly slot: number,
     readonly generation: number,
-    /** Empty only for an isolate that has yet to learn its own name. */
-    public name: string,
+    readonly name: string,
   ) {
     super();
     this.#host = host;
@@ -38,6 +62,10 @@ export class ChannelHandle extends Portable implements Channel<unknown> {
     return this.#host;
   }
 
+  get target(): Target {
+    return { channels: [this] };
+  }
+
   get flags(): number {
     return this.#host.table.flagsOf(this.slot, this.generation);
   }
@@ -46,74 +74,45 @@ export class ChannelHandle extends Portable implements Channel<unknown> {
     return (this.flags & (SEALED | CLOSED)) !== 0;
   }
 
-  attach(source: Source<unknown>, options?: { signal?: AbortSignal }): this {
-    attach(this, undefined, source, options);
-    return this;
-  }
-
   seal(): this {
     const host = this.#host;
+    const owner = currentOwner(host);
     // What an ended isolate sends is dropped, so its seal would make a partial result look whole.
-    if (this.isSealed || (currentOwner(host).standing === 'ended' && currentOwner(host) !== host.root)) return this;
+    if (this.isSealed || (owner.standing === 'ended' && owner !== host.root)) return this;
     host.table.raise(this.slot, this.generation, SEALED);
     host.signalHost(Kind.Seal, this.slot, this.generation);
     return this;
   }
 
-  compose<S>(project: (event: S) => unknown): Channel<S> {
-    checkFunction('the argument of compose', project);
-    return new ComposedChannel(this, project as Projection);
-  }
-
   send(event: unknown): boolean {
     return send(this, currentOwner(this.#host), event, 0);
   }
-
-  ready(options?: WaitOptions): Promise<void> {
-    return waitForRoom(this, options);
-  }
-
-  [Symbol.for('nodejs.util.inspect.custom')](): string {
-    return `Channel(${quote(this.name)})`;
-  }
 }
 
-export class ComposedChannel extends Portable implements Channel<unknown> {
-  readonly #target: ChannelHandle;
-  readonly #project: Projection;
+export class ComposedChannel extends AnyChannel {
+  readonly target: Target;
 
-  constructor(target: ChannelHandle, project: Projection) {
+  constructor(
+    readonly inner: AnyChannel,
+    readonly project: Projection,
+  ) {
     super();
-    this.#target = target;
-    this.#project = project;
+    const { target } = inner;
+    const after = target.project;
+    this.target = { ...target, project: after ? (event) => after(project(event)) : project };
   }
 
   get isSealed(): boolean {
-    return this.#target.isSealed;
-  }
-
-  attach(source: Source<unknown>, options?: { signal?: AbortSignal }): this {
-    attach(this.#target, this.#project, source, options);
-    return this;
+    return this.inner.isSealed;
   }
 
   seal(): this {
-    this.#target.seal();
+    this.inner.seal();
     return this;
   }
 
-  compose<S>(project: (event: S) => unknown): Channel<S> {
-    checkFunction('the argument of compose', project);
-    const outer = this.#project;
-    return new ComposedChannel(this.#target, (event) => outer(project(event as S)));
-  }
-
   send(event: unknown): boolean {
-    const project = this.#project;
-    return this.#target.send(project(event));
-  }
-
-  ready(options?: WaitOptions): Promise<void> {
-    return this.#target.ready(options);
+    const { project } = this;
+    return this.inner.send(project(event));
   }
 }

@@ -1,6 +1,7 @@
 import type { DeadLetter } from '../api/channel.js';
 import { Recent } from '../collections/recent.js';
 import { HIGH_WATER_BYTES, REMEMBERED_DEAD_LETTER_CHANNELS } from '../limits.js';
+import { MIRROR } from '../mirror/protocol.js';
 import { MAIN } from '../shared/directory.js';
 import { CLOSED, DEAF, SEALED, STOPPING } from '../shared/slot.js';
 import type { Host } from '../thread/host.js';
@@ -65,6 +66,7 @@ export class DeadLetters {
   }
 
   private isWanted(to: Address): boolean {
+    if (to.name === MIRROR) return false;
     return this.host.directory.areDeadLettersRead || this.reported.add(keyOf(to.slot, to.generation), true);
   }
 

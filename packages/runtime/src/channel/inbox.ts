@@ -1,7 +1,9 @@
 import { Feed, type FeedHooks, invalidArgument } from '#reactive';
 import type { Inbox, MailboxOptions } from '../api/channel.js';
+import { MIRROR } from '../mirror/protocol.js';
 import { readMailboxOptions } from '../options.js';
-import { IS_INBOX } from '../shared/slot.js';
+import { IS_INBOX, IS_MIRROR } from '../shared/slot.js';
+import type { SlotSettings } from '../shared/table.js';
 import type { Owner } from '../thread/owner.js';
 import type { Runnable } from '../thread/pump.js';
 import { ChannelHandle } from './channel.js';
@@ -25,6 +27,28 @@ export class InboxReader implements Reader, Runnable, FeedHooks {
     private readonly isDaemon: boolean,
   ) {
     this.mailbox = new Mailbox(owner.host, slot, owner.host.table.generationOf(slot), this);
+  }
+
+  /** `name` defaults to one made from the owner's. */
+  static open(owner: Owner, settings: SlotSettings, isDaemon: boolean, name?: string): InboxReader {
+    owner.checkLive('open an inbox');
+    const { host } = owner;
+    const serial = host.directory.nextSerial();
+    const status = name === MIRROR ? IS_INBOX | IS_MIRROR : IS_INBOX;
+    const inbox = new InboxReader(
+      owner,
+      host.table.allocate(host.id, settings, status, owner.channel, 0, serial),
+      isDaemon,
+    );
+    inbox.mailbox.name = name ?? `${owner.name}/inbox#${serial}`;
+    owner.inboxes ??= new Set();
+    owner.inboxes.add(inbox);
+    return inbox;
+  }
+
+  get channel(): ChannelHandle {
+    const { host, slot, generation, name } = this.mailbox;
+    return new ChannelHandle(host, slot, generation, name);
   }
 
   get isReading(): boolean {
@@ -160,15 +184,6 @@ export function openInbox<T>(owner: Owner, options: (MailboxOptions & { daemon?:
   const settings = readMailboxOptions(options, ['daemon']);
   const isDaemon = options?.daemon ?? false;
   if (typeof isDaemon !== 'boolean') throw invalidArgument('daemon', 'true or false', isDaemon);
-  owner.checkLive('open an inbox');
-  const { host } = owner;
-  const serial = host.directory.nextSerial();
-  const slot = host.table.allocate(host.id, settings, IS_INBOX, owner.channel, 0, serial);
-  const inbox = new InboxReader(owner, slot, isDaemon);
-  const { mailbox } = inbox;
-  mailbox.name = `${owner.name}/inbox#${serial}`;
-  owner.inboxes ??= new Set();
-  owner.inboxes.add(inbox);
-  const channel = new ChannelHandle(host, slot, mailbox.generation, mailbox.name);
-  return { channel, events: inbox.feed as Feed<T> };
+  const { channel, feed } = InboxReader.open(owner, settings, isDaemon);
+  return { channel, events: feed as Feed<T> };
 }

@@ -151,6 +151,13 @@ export class Mailbox {
     this.finish();
   }
 
+  /** Goes on counting events that it has taken as its backlog, or (negative) ceases to. */
+  withhold(events: number): void {
+    if (this.closedFor !== undefined) return;
+    this.host.table.words[this.slot + S.TAKEN] -= events * S.ONE;
+    if (events < 0) this.offerRoom(false);
+  }
+
   /** The handlers that are still running have had their events, and will not be heard from. */
   forgetHandlers(): void {
     const { words } = this.host.table;

@@ -15,7 +15,8 @@ export class ReactiveAttachment extends Attachment {
   ) {
     super(route);
     this.stream = isStream(source) ? source : undefined;
-    route.outflow.setAttachmentsOf(source, [...route.outflow.attachmentsOf(source), this]);
+    const { outflow } = route.lanes.first;
+    outflow.setAttachmentsOf(source, [...outflow.attachmentsOf(source), this]);
   }
 
   override get isBusy(): boolean {
@@ -60,8 +61,9 @@ export class ReactiveAttachment extends Attachment {
   }
 
   protected release(): void {
-    const others = this.outflow.attachmentsOf(this.source).filter((other) => other !== this);
-    this.outflow.setAttachmentsOf(this.source, others);
+    const { outflow } = this.lanes.first;
+    const others = outflow.attachmentsOf(this.source).filter((other) => other !== this);
+    outflow.setAttachmentsOf(this.source, others);
     try {
       this.subscription?.dispose();
     } finally {

@@ -1,13 +1,14 @@
 import { SkerryError, type WaitOptions } from 'skerry/reactive';
 import { quote } from '../errors.js';
 import { checkWaitOptions } from '../options.js';
-import { MOVING } from '../shared/slot.js';
+import { CLOSED, MOVING } from '../shared/slot.js';
 import type { Timer } from '../thread/clock.js';
 import { currentOwner, type Owner } from '../thread/owner.js';
 import type { ChannelHandle } from './channel.js';
 import { REASONS, reasonFor } from './dead-letters.js';
 import { Outflow, type Sender } from './outflow.js';
 import { barring } from './send.js';
+import type { Target } from './target.js';
 
 /** Throws if the channel takes no more from this owner. */
 function hasRoom(channel: ChannelHandle, owner: Owner): boolean {
@@ -69,7 +70,16 @@ class RoomWait implements Sender {
   }
 }
 
-export function waitForRoom(channel: ChannelHandle, options: WaitOptions = {}): Promise<void> {
+/** A pool's members that take no more are passed over, unless all of them do. */
+export function waitForRoom({ channels, chooser }: Target, options?: WaitOptions): Promise<void> {
+  if (channels.length === 1) return waitForOne(channels[0], options);
+  const open = channels.filter((channel) => !(channel.flags & CLOSED));
+  const waits = (open.length > 0 ? open : [channels[0]]).map((channel) => waitForOne(channel, options));
+  if (chooser?.avoidsFull) return Promise.any(waits).catch((error: AggregateError) => Promise.reject(error.errors[0]));
+  return Promise.all(waits).then(() => {});
+}
+
+function waitForOne(channel: ChannelHandle, options: WaitOptions = {}): Promise<void> {
   return new Promise((resolve, reject) => {
     checkWaitOptions(options);
     options.signal?.throwIfAborted();

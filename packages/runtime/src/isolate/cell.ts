@@ -1,11 +1,13 @@
 import type { Exit } from '../api/ref.js';
-import { rejectCall } from '../call/answer.js';
+import { answer, rejectCall } from '../call/answer.js';
 import { CallQueue, type IncomingCall } from '../call/incoming.js';
+import { OBSERVE } from '../call/services.js';
 import { ChannelHandle } from '../channel/channel.js';
 import type { Reason } from '../channel/dead-letters.js';
 import { Mailbox, type Reader } from '../channel/mailbox.js';
 import type { OpenSource } from '../channel/open-source.js';
 import { mailboxFull, nameTaken } from '../errors.js';
+import { shardDefinition } from '../family/shard.js';
 import { DEFAULT_STOP_TIMEOUT, MAILBOX_LIMIT_BYTES } from '../limits.js';
 import { MAIN } from '../shared/directory.js';
 import * as S from '../shared/slot.js';
@@ -133,7 +135,7 @@ export class Cell implements Reader, Runnable {
   }
 
   receiveCall(call: IncomingCall): void {
-    const { host, mailbox } = this;
+    const { host, mailbox, life } = this;
     call.after = mailbox.queued;
     if (this.refusesCalls) {
       this.turnAway(call, this.exit ?? STOPPED);
@@ -142,12 +144,21 @@ export class Cell implements Reader, Runnable {
     this.calls ??= this.createCalls();
     const { calls } = this;
     const { length } = calls;
+    if (call.method === OBSERVE && life.phase === 'running' && life.exit === undefined && life.verdict === undefined) {
+      life.enter(() => answer(life, calls, call), undefined);
+      return;
+    }
     if (length > 0 && (length >= host.table.words[mailbox.slot + S.LIMIT] || calls.bytes >= MAILBOX_LIMIT_BYTES)) {
       rejectCall(host, call, mailboxFull(mailbox.name, `${length} calls`));
       return;
     }
     calls.push(call);
     host.pump.schedule(this);
+  }
+
+  /** For pools that route to the least busy. */
+  publishLoad(): void {
+    if (this.calls) this.host.table.words[this.mailbox.slot + S.CALLS] = this.calls.size;
   }
 
   tellParent(kind: Kind.Drained | Kind.Down, value: unknown): void {
@@ -273,7 +284,7 @@ export class Cell implements Reader, Runnable {
   }
 
   private load(module: string, name: string): void {
-    const found = this.host.loader.load(module, name);
+    const found = module === shardDefinition.module ? shardDefinition : this.host.loader.load(module, name);
     if (!(found instanceof Promise)) {
       this.definition = found;
       return;

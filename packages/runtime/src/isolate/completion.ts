@@ -16,7 +16,7 @@ export function complete(life: Life): void {
     else life.intake = 'ended';
   }
   if (life.intake !== 'ended' || life.phase !== 'running' || cell.calls?.first !== undefined) return;
-  if (hasLiveInbox(life) || !finishAttachments(life)) return;
+  if (hasLiveInbox(life) || life.extras?.sessions?.isEmpty === false || !finishAttachments(life)) return;
   if (life.firstChild === undefined) life.verdict ??= { reason: 'completed' };
   else sealChildren(life);
 }

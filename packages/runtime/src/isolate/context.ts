@@ -1,9 +1,14 @@
 import type { WaitOptions } from 'skerry/reactive';
 import type { Inbox, MailboxOptions } from '../api/channel.js';
+import type { FamilyOptions } from '../api/family.js';
 import type { GroupOptions, SpawnOptions } from '../api/isolate.js';
+import type { PoolOptions } from '../api/pool.js';
 import { ChannelHandle } from '../channel/channel.js';
 import { openInbox } from '../channel/inbox.js';
+import { type FamilyHandle, spawnFamily } from '../family/family.js';
 import { checkName, checkWaitOptions, readGroupOptions, readMemberOptions } from '../options.js';
+import type { PoolHandle } from '../pool/pool.js';
+import { spawnPool } from '../pool/spawn-pool.js';
 import { Group } from '../supervision/group.js';
 import type { Owner } from '../thread/owner.js';
 import { Kind, type NameQuery } from '../wire/frame.js';
@@ -22,6 +27,14 @@ export abstract class ContextHandle {
 
   spawn(definition: unknown, args?: unknown, options?: SpawnOptions): RefHandle {
     return spawn(this.#owner, definition, args, options);
+  }
+
+  spawnPool(definition: unknown, args?: unknown, options?: PoolOptions): PoolHandle {
+    return spawnPool(this.#owner, definition, args, options);
+  }
+
+  spawnFamily(definition: unknown, options?: FamilyOptions): FamilyHandle {
+    return spawnFamily(this.#owner, definition, options);
   }
 
   group(options: GroupOptions): { spawn: ContextHandle['spawn'] } {

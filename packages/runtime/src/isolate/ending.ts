@@ -55,6 +55,7 @@ export function end(life: Life, exit: Exit): void {
   // Only now: an attachment that is aborted ends as if it were whole.
   life.extras?.controller?.abort();
   for (const call of running) call.abort(isolateExited(life.name, exit, 'the call was dropped'));
+  life.extras?.sessions?.close();
   life.api = life.handler = undefined;
 
   if (exit.reason === 'killed') life.forEachChild((child) => child.kill(cell.orders?.isOverdue ?? false));

@@ -1,5 +1,6 @@
 import type { Emitter } from 'skerry/reactive';
 import type { Exit } from '../api/ref.js';
+import type { Sessions } from '../call/sessions.js';
 import type { OpenSource } from '../channel/open-source.js';
 import type { Deferred } from './deferred.js';
 
@@ -14,6 +15,7 @@ export class Extras {
   /** An error from a listener to `failures` is reported, and not given to that listener again. */
   isSurviving = false;
   hooks: ((exit: Exit) => unknown)[] | undefined = undefined;
+  sessions: Sessions | undefined = undefined;
   deferred: Deferred | undefined = undefined;
   /** The channels that its parent keeps open through its restarts. */
   kept: OpenSource[] | undefined = undefined;

@@ -2,8 +2,8 @@ import { type EventStream, emitter } from 'skerry/reactive';
 import { Feed, type FeedHooks, isFedBy } from '#reactive';
 import type { Isolate } from '../api/isolate.js';
 import type { Exit } from '../api/ref.js';
-import { isThenable } from '../call/answer.js';
-import type { IncomingCall } from '../call/incoming.js';
+import { answerObservers, isThenable } from '../call/answer.js';
+import { Sessions } from '../call/sessions.js';
 import type { ChannelHandle } from '../channel/channel.js';
 import type { OpenSource } from '../channel/open-source.js';
 import { cutReasonOf, explainAddon } from '../errors.js';
@@ -37,7 +37,7 @@ export class Life extends Actor implements FeedHooks {
   api: unknown = undefined;
   handler: Handler | undefined = undefined;
   feed: Feed<unknown> | undefined = undefined;
-  currentCall: IncomingCall | undefined = undefined;
+  currentCall: { readonly signal: AbortSignal } | undefined = undefined;
   /** Async handlers and calls that have not settled. */
   underWay = 0;
   /** Streams that it attached and whose channels are full. */
@@ -81,6 +81,18 @@ export class Life extends Actor implements FeedHooks {
     const extras = this.more();
     extras.stages ??= emitter();
     return extras.stages;
+  }
+
+  get sessions(): Sessions {
+    const extras = this.more();
+    extras.sessions ??= new Sessions(this);
+    return extras.sessions;
+  }
+
+  /** Is it streaming a reply, or feeding a mirror? */
+  get isObserved(): boolean {
+    for (const attachment of this.attachments ?? []) if (attachment.isMirror) return true;
+    return this.extras?.sessions?.isEmpty === false;
   }
 
   get failures(): EventStream<unknown> {
@@ -298,6 +310,7 @@ export class Life extends Actor implements FeedHooks {
     // With no methods, nothing is left that could read on from where the setup stopped.
     if (this.phase === 'listening' && api === undefined) this.onDemand(true);
     this.becomeReady('running');
+    answerObservers(this);
     this.wake();
   }
 

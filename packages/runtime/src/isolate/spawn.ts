@@ -19,6 +19,7 @@ function place(host: Host, plan: SpawnPlan, name: string): number {
   const { placement, resourceLimits } = plan;
   if (placement === 'pool') return host.directory.nextPoolThread();
   if (placement === 'main') return MAIN;
+  if (placement === 'here') return host.id;
   if (placement !== 'dedicated') return host.directory.poolThread(placement);
   const thread = host.directory.reserveThread();
   const dedication: Dedication = { name, resourceLimits: resourceLimits && { ...resourceLimits } };
@@ -29,23 +30,22 @@ function place(host: Host, plan: SpawnPlan, name: string): number {
 export function spawn(owner: Owner, definition: unknown, args: unknown, options: SpawnOptions | undefined): RefHandle {
   checkDefinition(definition);
   const plan = options === undefined ? DEFAULT_PLAN : readSpawnOptions(options, owner.host.directory.poolSize);
-  const group = plan.onFailure === 'restart' ? new Group(owner.host, 'one-for-all', plan.restart) : undefined;
-  return new RefHandle(spawnBy(owner, definition, args, plan, group));
+  return new RefHandle(spawnBy(owner, definition, args, plan));
 }
 
-/** With a group, the isolate restarts as one of it. */
+/** One that restarts and is given no group is a group of its own. */
 export function spawnBy(
   owner: Owner,
   definition: Definition,
   args: unknown,
   plan: SpawnPlan,
-  group: Group | undefined,
+  group = plan.onFailure === 'restart' ? new Group(owner.host, 'one-for-all', plan.restart) : undefined,
 ): Watch {
   const { host } = owner;
   owner.checkLive('spawn');
   const serial = host.directory.nextSerial();
   const isNamed = plan.name !== undefined;
-  const name = plan.name ?? `${definition.name}#${serial}`;
+  const name = plan.name ?? plan.title ?? `${definition.name}#${serial}`;
   // The program learns of a taken name at once. An isolate cannot, wherever it is: its child fails.
   const isClaiming = isNamed && owner !== host.root;
   if (isNamed && !isClaiming) host.scheduler?.checkFree(name);

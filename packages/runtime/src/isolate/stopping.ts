@@ -3,7 +3,7 @@ import { Kind } from '../wire/frame.js';
 import { Drain } from './drain.js';
 import type { Life } from './life.js';
 
-function isIdle(life: Life): boolean {
+export function isIdle(life: Life): boolean {
   const { cell, feed, phase } = life;
   if (cell.state === 'down') return !cell.mailbox.hasBacklog && cell.calls?.first === undefined;
   if (phase === 'waiting' || phase === 'setup' || (phase === 'listening' && !feed?.isAwaited)) return false;

@@ -36,7 +36,10 @@ export function takeTurn(this: Life): void {
   let step = nextStep(this);
   for (let count = 1; step !== undefined; count++) {
     if (step === 'event') deliver(this, cell.mailbox);
-    else if (cell.calls) answer(this, cell.calls);
+    else if (cell.calls) {
+      cell.publishLoad();
+      answer(this, cell.calls, cell.calls.shift());
+    }
     this.activity++;
     this.hasWorked = true;
     cell.metronome?.onStep();
@@ -46,6 +49,7 @@ export function takeTurn(this: Life): void {
       break;
   }
 
+  cell.publishLoad();
   this.settleDeferred(step === undefined);
   cell.mailbox.offerRoom(step !== undefined);
   if (step !== undefined) this.wake();

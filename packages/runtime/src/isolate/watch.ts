@@ -37,6 +37,8 @@ export class Watch {
   /** For the parent of an isolate that restarts. */
   ward: Ward | undefined = undefined;
   escalates = false;
+  /** Unlike `exited`, it does not count as observing a failure. */
+  onEnded: (() => void) | undefined = undefined;
   private obituary: Obituary | undefined = undefined;
   private ticket = -1;
   /** The thread that will answer. */
@@ -118,6 +120,7 @@ export class Watch {
     this.ward = undefined;
     this.settleReady(obituary);
     this.exitWaiter?.owner.inOrder(this.exitWaiter.resolve, exit);
+    this.onEnded?.();
     this.parent?.disown(this);
   }
 

@@ -33,7 +33,8 @@ export class Estate {
       table.raise(slot, generation, S.MOVING);
       const count = (table.countOf(slot, S.EVENTS) - table.words[slot + S.DONE]) >> S.COUNT_SHIFT;
       const letter = { to: names[index], reason: 'thread-died', count };
-      if (count > 0) losses.push(() => this.scheduler.reports.deadLetter(slot, generation, letter));
+      if (count > 0 && !(table.words[slot + S.STATUS] & S.IS_MIRROR))
+        losses.push(() => this.scheduler.reports.deadLetter(slot, generation, letter));
       const survives = this.survives(slot, generation);
       if (survives) table.move(slot, this.findSuccessor());
       else this.bury(slot, generation, names[index]);

@@ -45,8 +45,12 @@ export class Directory {
     return Atomics.load(this.words, POOL + place);
   }
 
+  nextPlace(): number {
+    return (Atomics.add(this.words, POOL_TURN, 1) >>> 0) % this.poolSize;
+  }
+
   nextPoolThread(): number {
-    return this.poolThread((Atomics.add(this.words, POOL_TURN, 1) >>> 0) % this.poolSize);
+    return this.poolThread(this.nextPlace());
   }
 
   /** -1 for a thread that is not in the pool. */

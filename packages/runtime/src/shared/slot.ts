@@ -55,6 +55,8 @@ export const LABEL = COLD;
 export const SERIAL = COLD + 1;
 /** Only the host writes it. */
 export const RESTARTS = COLD + 2;
+/** The calls that it has been given and not answered. Only the host writes it. */
+export const CALLS = COLD + 3;
 /** Counts the runs that have ended with another to follow. Written by the host, or the scheduler in its place. */
 export const RUN = COLD + 4;
 /** Its parent's `RUN` when it was made. */
@@ -87,10 +89,11 @@ export const IS_ENDING = 64;
 export const IS_KILLED = 128;
 /** It has a new host, which has yet to hear of every source that is still open. */
 export const IS_RECOUNTING = 256;
-/** A source of its was cut short as its last host died. */
-export const IS_OWED_A_CUT = 4096;
 export const DROPS_NEWEST = 512;
 export const DROPS_OLDEST = 1024;
+export const IS_MIRROR = 2048;
+/** A source of its was cut short as its last host died. */
+export const IS_OWED_A_CUT = 4096;
 
 /** Weights count whole units of 256 bytes, so a small event weighs nothing and saves an atomic write. */
 export const WEIGHT_SHIFT = 8;

@@ -76,7 +76,7 @@ export class Table {
     words[slot + S.UNTOLD] = 0;
     words[slot + S.LABEL] = label;
     words[slot + S.SERIAL] = serial;
-    words[slot + S.RESTARTS] = 0;
+    words[slot + S.RESTARTS] = words[slot + S.CALLS] = 0;
     Atomics.add(words, slot + S.GENERATION, 1);
     return slot;
   }
@@ -99,7 +99,7 @@ export class Table {
     words[slot + S.WEIGHT_OUT] = words[slot + S.WEIGHT_IN];
     words[slot + S.RUN]++;
     this.mark(slot, S.IS_RECOUNTING | (words[slot + S.UNTOLD] > 0 ? S.IS_OWED_A_CUT : 0));
-    words[slot + S.UNTOLD] = 0;
+    words[slot + S.UNTOLD] = words[slot + S.CALLS] = 0;
     Atomics.store(words, slot + S.HOST, host);
     this.lower(slot, S.MOVING | S.DEAF);
   }

@@ -35,7 +35,11 @@ export function settleDeath(host: Host, notice: DeathNotice, received: number): 
   for (const mailbox of host.mailboxes.all())
     mailbox.cutSourcesOn(thread, () => sourceCut(notice.sender, notice.reason, error));
   host.arrivingHolds.forget(thread);
-  for (const { reader } of host.mailboxes.all()) if (reader instanceof Cell) reader.life.reopenHolds();
+  for (const { reader } of host.mailboxes.all()) {
+    if (!(reader instanceof Cell)) continue;
+    reader.life.reopenHolds();
+    reader.life.extras?.sessions?.onThreadDeath(thread);
+  }
   for (const outflow of host.outflows.all()) outflow.onThreadDeath();
   for (const watch of host.watches.all()) watch.onThreadDeath(thread);
   host.calls.onThreadDeath(thread, error);

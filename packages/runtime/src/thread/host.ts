@@ -39,6 +39,8 @@ export interface HostSettings {
 export interface Platform<Net extends Network = Network> {
   readonly clock: Clock;
   readonly loader: Loader;
+  /** Default `Math.random`. */
+  readonly random?: () => number;
   createNetwork(handles: Handles, receiver: Receiver, isDead: (thread: number) => boolean): Net;
 }
 
@@ -57,6 +59,7 @@ export class Host<Net extends Network = Network> implements Receiver {
   readonly directory: Directory;
   readonly clock: Clock;
   readonly loader: Loader;
+  readonly random: () => number;
   readonly handles: HandleCodec = new HandleCodec(this);
   readonly network: Net;
   readonly pump: Pump;
@@ -84,6 +87,7 @@ export class Host<Net extends Network = Network> implements Receiver {
     this.directory = new Directory(settings.directory);
     this.clock = platform.clock;
     this.loader = platform.loader;
+    this.random = platform.random ?? Math.random;
     this.calls = new Calls(this, settings.callTimeout);
     for (const thread of settings.deadThreads) this.deadThreads.add(thread, true);
     this.network = platform.createNetwork(this.handles, this, (thread) => this.deadThreads.has(thread));

@@ -1,5 +1,5 @@
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
-import type { EventStream, Scope } from 'skerry/reactive';
+import { scope as createScope, type EventStream, type Scope } from 'skerry/reactive';
 import { isFedBy, setAmbientScope } from '#reactive';
 import type { Attachment } from '../channel/attachment.js';
 import type { ChannelHandle } from '../channel/channel.js';
@@ -75,6 +75,19 @@ export abstract class Owner {
     } catch (error) {
       this.fail(error);
     }
+  }
+
+  /** Runs `cleanup` when it has ended. Returns the function that takes that back. */
+  onExpiry(cleanup: () => void): () => void {
+    const { scope } = this;
+    if (scope === undefined) return () => {};
+    let isWanted = true;
+    const link = scope.run(() => createScope());
+    link.onDispose(() => isWanted && cleanup());
+    return () => {
+      isWanted = false;
+      link.dispose();
+    };
   }
 
   /** The owner that stands for this one's code now. */

@@ -1,12 +1,33 @@
 import { type Handles, type Portable, Unsendable } from '#transport';
 import { ChannelHandle, ComposedChannel } from '../channel/channel.js';
+import { FamilyHandle, MemberChannel, MemberRef } from '../family/family.js';
 import { RefHandle } from '../isolate/ref.js';
+import { Callee } from '../isolate/remote.js';
 import { Watch } from '../isolate/watch.js';
+import { Membership, PoolChannel, PoolHandle } from '../pool/pool.js';
+import type { Routing } from '../pool/routing.js';
 import type { Host } from '../thread/host.js';
 
-type Packed = [isRef: boolean, slot: number, generation: number, name: string];
+/** Flat, because a channel travels with many a spawn, and an object is cheaper to encode than an array. */
+interface Address {
+  readonly is: 'channel' | 'ref';
+  readonly slot: number;
+  readonly generation: number;
+  readonly name: string;
+}
 
-/** Lets channels and refs travel inside any value, as their address. */
+type Packed =
+  | Address
+  | {
+      readonly is: 'pool' | 'pool-channel' | 'broadcast';
+      readonly name: string;
+      readonly members: Address[];
+      readonly routing: Routing;
+    }
+  | { readonly is: 'family'; readonly name: string; readonly shards: Address[] }
+  | { readonly is: 'member' | 'member-channel'; readonly name: string; readonly shard: Address; readonly key: unknown };
+
+/** Lets channels, refs, pools and families travel inside any value, as their addresses. */
 export class HandleCodec implements Handles {
   /** Set while `spawn` copies its arguments, to learn which channels are in them. */
   onChannel: ((channel: ChannelHandle) => void) | undefined = undefined;
@@ -14,31 +35,89 @@ export class HandleCodec implements Handles {
   constructor(private readonly host: Host) {}
 
   pack(handle: Portable): Packed {
-    const { slot, generation, name } = this.admit(handle);
-    return [handle instanceof RefHandle, slot, generation, name];
-  }
-
-  unpack(data: unknown): Portable {
-    const [isRef, slot, generation, name] = data as Packed;
-    const channel = new ChannelHandle(this.host, slot, generation, name);
-    return isRef ? new RefHandle(new Watch(channel)) : channel;
-  }
-
-  /** Handles are immutable, so one thread shares them. The options of `ref.with` stay behind, as between threads. */
-  keep(handle: Portable): Portable {
-    this.admit(handle);
-    return handle instanceof RefHandle ? handle.withoutOptions() : handle;
-  }
-
-  private admit(handle: Portable): ChannelHandle {
+    if (handle instanceof ChannelHandle) {
+      const address = this.addressOf('channel', handle);
+      this.onChannel?.(handle);
+      return address;
+    }
+    if (handle instanceof RefHandle) return this.addressOf('ref', handle.channel);
+    if (handle instanceof PoolHandle) return this.packPool('pool', handle.membership);
+    if (handle instanceof PoolChannel) {
+      const packed = this.packPool(handle.isBroadcast ? 'broadcast' : 'pool-channel', handle.membership);
+      for (const channel of handle.target.channels) this.onChannel?.(channel);
+      return packed;
+    }
+    if (handle instanceof FamilyHandle)
+      return { is: 'family', name: handle.name, shards: this.addressesOf(handle.shards) };
     if (handle instanceof ComposedChannel) {
       throw new Unsendable('a channel composed from a closure', 'send the original channel, and compose it there');
     }
-    const channel = handle instanceof RefHandle ? handle.channel : (handle as ChannelHandle);
-    if (channel.host !== this.host) {
-      throw new Unsendable('a channel or ref of another system', 'spawn both isolates in one system');
+    const { name, shard, key } = handle instanceof MemberChannel ? handle.member : (handle as MemberRef);
+    return {
+      is: handle instanceof MemberChannel ? 'member-channel' : 'member',
+      name,
+      shard: this.addressOf('ref', shard.channel),
+      key,
+    };
+  }
+
+  unpack(data: unknown): Portable {
+    const packed = data as Packed;
+    switch (packed.is) {
+      case 'channel':
+        return this.channelAt(packed);
+      case 'ref':
+        return this.refAt(packed);
+      case 'family':
+        return new FamilyHandle(
+          packed.name,
+          packed.shards.map((shard) => this.refAt(shard)),
+        );
+      case 'member':
+      case 'member-channel': {
+        const member = new MemberRef(this.refAt(packed.shard), packed.key, packed.name);
+        return packed.is === 'member' ? member : member.channel;
+      }
+      default: {
+        const membership = new Membership(
+          packed.name,
+          packed.members.map((member) => this.refAt(member)),
+          packed.routing,
+        );
+        return packed.is === 'pool'
+          ? new PoolHandle(membership)
+          : packed.is === 'broadcast'
+            ? membership.toAll
+            : membership.channel;
+      }
     }
-    if (channel === handle) this.onChannel?.(channel);
-    return channel;
+  }
+
+  /** Handles are immutable, so one thread shares them. The options of `with` stay behind, as between threads. */
+  keep(handle: Portable): Portable {
+    this.pack(handle);
+    return handle instanceof Callee ? handle.withoutOptions() : handle;
+  }
+
+  private addressOf(is: Address['is'], { host, slot, generation, name }: ChannelHandle): Address {
+    if (host !== this.host)
+      throw new Unsendable('a channel or ref of another system', 'spawn both isolates in one system');
+    return { is, slot, generation, name };
+  }
+
+  private addressesOf(refs: readonly RefHandle[]): Address[] {
+    return refs.map((ref) => this.addressOf('ref', ref.channel));
+  }
+
+  private packPool(is: 'pool' | 'pool-channel' | 'broadcast', { name, members, router }: Membership): Packed {
+    return { is, name, members: this.addressesOf(members), routing: router.routing };
+  }
+
+  private channelAt({ slot, generation, name }: Address): ChannelHandle {
+    return new ChannelHandle(this.host, slot, generation, name);
+  }
+
+  private refAt(address: Address): RefHandle {
+    return new RefHandle(new Watch(this.channelAt(address)));
   }
 }
