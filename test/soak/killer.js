@@ -8,7 +8,7 @@ const TRAP_PATIENCE = 300;
 export class Killer {
   /** How many kills there were of each kind. */
   tally = {};
-  /** The ids of the threads that died. */
+  /** The ids of the threads that have ended, also those that the runtime ended because they missed a deadline. */
   dead = new Set();
   #workers = new Map();
   #onExit = undefined;
@@ -20,7 +20,8 @@ export class Killer {
       this.#workers.set(threadId, worker);
       worker.once('exit', () => {
         this.#workers.delete(threadId);
-        this.#onExit?.(threadId);
+        this.dead.add(threadId);
+        this.#onExit?.();
       });
     });
   }
@@ -42,16 +43,13 @@ export class Killer {
     this.books.arm(trap);
     await Promise.race([death, delay(TRAP_PATIENCE)]);
     if (this.books.disarm()) return false;
-    this.dead.add(await death);
+    await death;
     return true;
   }
 
   async #terminate() {
     while (this.#workers.size === 0) await delay(1);
-    const victims = [...this.#workers];
-    const [threadId, worker] = victims[this.random(victims.length)];
-    this.dead.add(threadId);
-    await worker.terminate();
+    await [...this.#workers.values()][this.random(this.#workers.size)].terminate();
     return 'terminate';
   }
 }

@@ -27,6 +27,7 @@ const killer = new Killer(books, random);
 const samples = [];
 const reasons = {};
 let overdueStops = 0;
+let deadThreads = killer.dead;
 let stage = 'starting';
 
 const watchdog = setTimeout(() => process.exit(1), PATIENCE).unref();
@@ -54,6 +55,8 @@ for (let round = 1; round <= rounds; round++) {
   samples.push(process.memoryUsage());
   if (!values.short) console.log(`round ${round} of ${rounds}, ${process.uptime().toFixed(0)} s`);
 }
+// The threads that end from here on are not killed, and must have settled their calls.
+deadThreads = new Set(killer.dead);
 // Nothing shuts the system down: it must notice that its work is done.
 enter('ending');
 
@@ -99,10 +102,13 @@ async function awaitWholeTree(round) {
 
 function report(code) {
   const deadLetters = Object.values(reasons).reduce((sum, count) => sum + count, 0);
-  const findings = audit(books, { deadLetters, deadThreads: killer.dead, samples });
+  const findings = audit(books, { deadLetters, deadThreads, samples });
   const hasEnded = code === 0 && stage === 'ending';
   findings.push(
-    { isSound: killer.dead.size === kills, text: `kills ${killer.dead.size}: ${JSON.stringify(killer.tally)}` },
+    {
+      isSound: deadThreads.size >= kills,
+      text: `dead threads ${deadThreads.size}, of which killed: ${JSON.stringify(killer.tally)}`,
+    },
     { isSound: hasEnded, text: hasEnded ? 'the process ended by itself' : `hung or crashed in: ${stage}` },
   );
   for (const { isSound, text } of findings) console.log(isSound ? 'ok    ' : 'FAILED', text);
