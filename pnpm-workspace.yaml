@@ -7,4 +7,5 @@ packages:
 verifyDepsBeforeRun: install
 
 allowBuilds:
+  '@parcel/watcher': false
   esbuild: true
