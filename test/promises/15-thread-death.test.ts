@@ -27,6 +27,20 @@ everywhere('thread death', ({ here, there, routing, fresh }) => {
     expect(await watcher.call.exitOf(ref)).toEqual(died);
   });
 
+  shared('one death costs a group one restart, in whatever order its members are found dead', async () => {
+    // Their tickets are used again last first, which reverses the order.
+    const earlier = Array.from({ length: 6 }, () => spawn());
+    for (const ref of earlier) await ref.stop();
+    const group = world.system.group({ strategy: 'rest-for-one', restart: { max: 1 } });
+    const members = earlier.map(() => group.spawn(subject, undefined, here));
+    await Promise.all(members.map((member) => member.ready));
+    await errorOf(members[0].call.failInCall('exit'));
+    const helper = spawnThere();
+    const exits = members.map((member) => member.call.exitOf(helper));
+    await helper.stop();
+    expect(await Promise.all(exits)).toEqual(members.map(() => ({ reason: 'stopped' })));
+  });
+
   telling('a restarted isolate keeps its ref, name, sources and the channels in its arguments', async () => {
     const out = recorder(world.system);
     const ref = spawn({ out: out.channel, log: out.channel }, { ...restarting(), name: 'phoenix' });

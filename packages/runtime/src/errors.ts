@@ -38,7 +38,7 @@ export function mailboxFull(to: string, held: string): SkerryError {
 }
 
 export function isolateExited(name: string, exit: Exit, what: string): SkerryError {
-  const advice = 'spawn it again, or watch ref.exited';
+  const advice = 'call again if it restarts, or else spawn another';
   if (exit.reason !== 'failed') {
     const how = exit.reason === 'completed' ? 'has completed' : `was ${exit.reason}`;
     return new SkerryError('ERR_ISOLATE_EXITED', `${what}: ${quote(name)} ${how}; ${advice}`);

@@ -35,7 +35,9 @@ export class Group {
   /** A member that was running has failed. Returns whether it will be restarted. */
   onFailure(failed: Ward, error: unknown): boolean {
     const { clock, pump } = this.host;
-    const delay = this.lastFailure ? undefined : this.policy.next(clock.now());
+    // Failures that one restart will mend, as when members share a thread that dies, cost the budget once.
+    const isUnderWay = this.backoff !== undefined || [...this.members].some(({ state }) => state === 'recycling');
+    const delay = this.lastFailure ? undefined : isUnderWay ? 0 : this.policy.next(clock.now());
     if (delay === undefined) {
       this.giveUp(error);
       return false;
@@ -45,8 +47,7 @@ export class Group {
       isAffected ||= member === failed;
       if (isAffected) member.recycle();
     }
-    this.cancelBackoff();
-    this.backoff = clock.after(delay, () => {
+    this.backoff ??= clock.after(delay, () => {
       this.backoff = undefined;
       pump.soon(() => this.restartIfDue());
     });
