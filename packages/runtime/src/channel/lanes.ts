@@ -46,7 +46,7 @@ export class Lanes {
     const { chooser } = this.target;
     if (lanes.length === 1) return offer(this.first.channel, owner, event, SEALED);
     if (chooser !== undefined) {
-      const lane = lanes[chooser.choose()] ?? lanes.find((open) => open !== undefined) ?? this.first;
+      const lane = lanes[chooser.choose()] ?? this.spare();
       return offer(lane.channel, owner, event, SEALED);
     }
     let outcome = HAS_ROOM;
@@ -85,6 +85,12 @@ export class Lanes {
 
   reopenIfMoved(): void {
     for (const lane of this.lanes) lane?.opened.reopenIfMoved();
+  }
+
+  /** For when the chooser picks a channel that this source has left, or never had. */
+  private spare(): Lane {
+    const open = this.lanes.filter((lane) => lane !== undefined);
+    return open.find(({ channel }) => channel.host.table.hasRoom(channel.slot)) ?? open[0] ?? this.first;
   }
 
   private errorFor(error: unknown): unknown {

@@ -1,7 +1,7 @@
 import { SkerryError, type WaitOptions } from 'skerry/reactive';
-import { quote } from '../errors.js';
+import { codeOf, quote } from '../errors.js';
 import { checkWaitOptions } from '../options.js';
-import { CLOSED, MOVING } from '../shared/slot.js';
+import { MOVING } from '../shared/slot.js';
 import type { Timer } from '../thread/clock.js';
 import { currentOwner, type Owner } from '../thread/owner.js';
 import type { ChannelHandle } from './channel.js';
@@ -63,7 +63,7 @@ class RoomWait implements Sender {
     return true;
   }
 
-  private leave(): void {
+  leave(): void {
     this.outflow.remove(this);
     this.timer?.cancel();
     this.signal?.removeEventListener('abort', this.onAbort);
@@ -73,18 +73,31 @@ class RoomWait implements Sender {
 /** A pool's members that take no more are passed over, unless all of them do. */
 export function waitForRoom({ channels, chooser }: Target, options?: WaitOptions): Promise<void> {
   if (channels.length === 1) return waitForOne(channels[0], options);
-  const open = channels.filter((channel) => !(channel.flags & CLOSED));
-  const waits = (open.length > 0 ? open : [channels[0]]).map((channel) => waitForOne(channel, options));
-  if (chooser?.avoidsFull) return Promise.any(waits).catch((error: AggregateError) => Promise.reject(error.errors[0]));
-  return Promise.all(waits).then(() => {});
+  const waits: RoomWait[] = [];
+  return new Promise<void>((resolve, reject) => {
+    let pending = channels.length;
+    let closed = 0;
+    const onRoom = (): void => {
+      if (--pending === 0 || chooser?.avoidsFull) resolve();
+    };
+    const onError = (error: unknown): void => {
+      const isClosed = codeOf(error) === 'ERR_CHANNEL_CLOSED' && !options?.signal?.aborted;
+      if (!isClosed || ++closed === channels.length) reject(error);
+      else if (--pending === 0) resolve();
+    };
+    for (const channel of channels) waitForOne(channel, options, waits).then(onRoom, onError);
+  }).finally(() => {
+    // Or a member that stays full would gather one for every call.
+    for (const wait of waits) wait.leave();
+  });
 }
 
-function waitForOne(channel: ChannelHandle, options: WaitOptions = {}): Promise<void> {
+function waitForOne(channel: ChannelHandle, options: WaitOptions = {}, waits: RoomWait[] = []): Promise<void> {
   return new Promise((resolve, reject) => {
     checkWaitOptions(options);
     options.signal?.throwIfAborted();
     const owner = currentOwner(channel.host);
-    if (!hasRoom(channel, owner)) new RoomWait(channel, owner, options, resolve, reject);
+    if (!hasRoom(channel, owner)) waits.push(new RoomWait(channel, owner, options, resolve, reject));
     // A loop that sends and awaits this would otherwise never let timers run, if its receiver kept up.
     else channel.host.pump.soon(resolve);
   });

@@ -94,11 +94,11 @@ export class MemberRef extends Remote {
   }
 
   get ready(): Promise<void> {
-    return this.#resolve(true).then((member) => member?.ready);
+    return this.#ask('resolve').then((member) => member?.ready);
   }
 
   get exited(): Promise<Exit> {
-    return this.#end(true, (member) => member.exited);
+    return this.#end(this.#ask('resolve'), (member) => member.exited);
   }
 
   invoke(method: string, args: unknown[], options: CallOptions | undefined): Promise<unknown> {
@@ -121,23 +121,24 @@ export class MemberRef extends Remote {
 
   stop(options?: { timeout?: number }): Promise<Exit> {
     const timeout = readStopTimeout(options);
-    return this.#end(false, (member) => member.stop({ timeout }));
+    // The shard gives the order, but could not keep the deadline if the member blocked their thread.
+    return this.#end(this.#ask('stop', timeout), (member) => member.stop({ timeout }));
   }
 
   kill(): Promise<Exit> {
-    return this.#end(false, (member) => member.kill());
+    return this.#end(this.#ask('kill'), (member) => member.kill());
   }
 
   [Symbol.for('nodejs.util.inspect.custom')](): string {
     return `Ref(${quote(this.name)})`;
   }
 
-  #resolve(starts: boolean): Promise<RefHandle | undefined> {
-    return this.shard.invoke('resolve', [this.key, starts], { timeout: Infinity }) as Promise<RefHandle | undefined>;
+  #ask(method: 'resolve' | 'stop' | 'kill', ...args: unknown[]): Promise<RefHandle | undefined> {
+    return this.shard.invoke(method, [this.key, ...args], { timeout: Infinity }) as Promise<RefHandle | undefined>;
   }
 
-  #end(starts: boolean, how: (member: RefHandle) => Promise<Exit>): Promise<Exit> {
-    return this.#resolve(starts).then(
+  #end(found: Promise<RefHandle | undefined>, how: (member: RefHandle) => Promise<Exit>): Promise<Exit> {
+    return found.then(
       (member) => (member ? how(member) : STOPPED),
       (error): Exit => (codeOf(error) === 'ERR_ISOLATE_EXITED' && !error.cause ? STOPPED : { reason: 'failed', error }),
     );
@@ -157,7 +158,10 @@ export function spawnFamily(owner: Owner, definition: unknown, options: FamilyOp
   checkDuration('idleTimeout', idleTimeout);
   if (idleTimeout === 0) throw invalidArgument('idleTimeout', 'more than 0', idleTimeout);
 
-  const memberPlan: SpawnPlan = { ...plan, name: undefined, placement: 'here', resourceLimits: undefined };
+  // A failure is escalated through the shard. The program cannot be failed, and must not lose a shard in the attempt.
+  const escalates = plan.onFailure === 'escalate' && owner.channel !== undefined;
+  const onFailure = plan.onFailure === 'escalate' && !escalates ? 'stop' : plan.onFailure;
+  const memberPlan: SpawnPlan = { ...plan, onFailure, name: undefined, placement: 'here', resourceLimits: undefined };
   const args: ShardArguments = {
     module: definition.module,
     definition: definition.name,
@@ -167,7 +171,7 @@ export function spawnFamily(owner: Owner, definition: unknown, options: FamilyOp
   };
   const placements = placement === 'pool' ? Array.from({ length: poolSize }, (_, place) => place) : [placement];
   const shards = placements.map((where, index) => {
-    // A shard has no state worth keeping, and runs no code of the user's, so it always comes back.
+    // A shard has no state worth keeping, and runs no code of the user's, so it can always come back.
     const restart = { ...DEFAULT_RESTART, max: Infinity, maxDelay: 1000 };
     const title = `${name}/shard#${index}`;
     const shardPlan: SpawnPlan = {
@@ -175,7 +179,7 @@ export function spawnFamily(owner: Owner, definition: unknown, options: FamilyOp
       placement: where,
       resourceLimits,
       concurrency: Infinity,
-      onFailure: 'restart',
+      onFailure: escalates ? 'escalate' : 'restart',
       restart,
       title,
     };

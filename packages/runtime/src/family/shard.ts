@@ -11,7 +11,7 @@ import { isIdle } from '../isolate/stopping.js';
 import type { Watch } from '../isolate/watch.js';
 import { DEFAULT_STOP_TIMEOUT } from '../limits.js';
 import type { SpawnPlan } from '../options.js';
-import { SEALED } from '../shared/slot.js';
+import { DEAF, LIMIT } from '../shared/slot.js';
 import { cellAt } from '../thread/dispatch.js';
 import { runningOwner } from '../thread/owner.js';
 import { Kind } from '../wire/frame.js';
@@ -45,15 +45,37 @@ export interface KeyedError {
 const SWEEPS = 4;
 const LONGEST_KEY_IN_A_NAME = 80;
 
+/** Something to do to the member of a key, in its turn among all else that was sent to that key. */
+interface Errand {
+  /** It is for a member that is running or waited for, and is no reason to start one. */
+  readonly isEnding?: boolean;
+  run(member: Member): void;
+  /** No member could be started. */
+  fail(error: unknown): void;
+}
+
 class Member {
   activitySeen = -1;
   quietSweeps = 0;
   /** What waits for its successor. None while it takes work. */
-  waiting: ((successor: Member) => void)[] | undefined = undefined;
+  waiting: Errand[] | undefined = undefined;
+  isStopping = false;
   /** Events that the shard still counts as its own backlog, because this member is full. */
   owed = 0;
 
   constructor(readonly watch: Watch) {}
+
+  stop(timeout: number): void {
+    this.waiting ??= [];
+    this.isStopping = true;
+    this.watch.stop(timeout);
+  }
+}
+
+/** It may have stopped itself, been sealed or failed. One that has only ceased to read still answers calls. */
+function takesWork(member: Member, shard: Life): boolean {
+  if (member.waiting === undefined && barring(member.watch.channel, shard, DEAF) !== 0) member.waiting = [];
+  return member.waiting === undefined;
 }
 
 class Shard {
@@ -70,20 +92,21 @@ class Shard {
   }
 
   receive(envelope: Envelope): Promise<unknown> | undefined {
+    const { key } = envelope;
+    if ('seal' in envelope) return this.end(key, ({ watch }) => watch.channel.seal());
+    const { event } = envelope;
     const { mailbox } = this.life.cell;
-    if ('seal' in envelope) {
-      const member = this.members.get(canonicalKey(envelope.key));
-      if (member?.waiting) member.waiting.push(({ watch }) => watch.channel.seal());
-      else member?.watch.channel.seal();
-      return undefined;
-    }
-    const member = this.find(envelope.key);
-    if (member.waiting === undefined) return void this.forward(member, envelope.event);
+    const id = canonicalKey(key);
+    const member = this.members.get(id);
+    if (member !== undefined && takesWork(member, this.life)) return void this.forward(member, event);
     mailbox.withhold(1);
-    return this.afterExit(member, (successor) => {
-      mailbox.withhold(-1);
-      this.forward(successor, envelope.event);
-    });
+    return this.use(key, (successor) => this.forward(successor, event))
+      .catch((error) => {
+        // The shard must not fail: it would take its other members with it.
+        this.life.host.deadLetters.report(mailbox, 'failed', event);
+        this.life.host.report(this.life.name, error, false);
+      })
+      .then(() => mailbox.withhold(-1));
   }
 
   /** An error with no key comes from the runtime: a thread died with a source open. */
@@ -94,54 +117,65 @@ class Shard {
       return;
     }
     const { key, error } = fault as KeyedError;
-    void this.use(key, ({ watch: { channel } }) =>
+    this.use(key, ({ watch: { channel } }) =>
       host.post(host.id, Kind.Fault, channel.slot, channel.generation, 0, error),
-    );
+    ).catch(() => host.report(name, error, false));
   }
 
   call(key: unknown, method: string, args: unknown[], alias: Alias | undefined): unknown {
-    // The end of an iteration is no reason to start a member.
-    if (method === RETURN && !this.members.has(canonicalKey(key))) return undefined;
     const { signal } = this.life.currentCall as IncomingCall;
     const options = { timeout: Infinity, signal, alias };
-    return this.use(
-      key,
-      ({ watch }) => this.life.host.calls.call(watch, method, args, options),
-      method === PULL || method === RETURN,
-    );
-  }
-
-  /** The member that has the key now. With `starts`, one is started if need be. */
-  resolve(key: unknown, starts: boolean): unknown {
-    if (starts) return this.use(key, ({ watch }) => new RefHandle(watch));
+    const call = ({ watch }: Member): unknown => this.life.host.calls.call(watch, method, args, options);
     const member = this.members.get(canonicalKey(key));
-    return member && new RefHandle(member.watch);
+    // An iteration belongs to the member that began it, even if that is leaving. Its end is no reason to start one.
+    if (member === undefined) return method === RETURN ? undefined : this.use(key, call);
+    return method === PULL || method === RETURN || takesWork(member, this.life) ? call(member) : this.use(key, call);
   }
 
-  /** `isContinuing`: it belongs to work that the present member has begun, even if that is leaving. */
-  private use<T>(key: unknown, action: (member: Member) => T, isContinuing = false): T | Promise<T> {
-    const member = this.find(key);
-    return member.waiting === undefined || isContinuing ? action(member) : this.afterExit(member, action);
+  /** The member that has the key, which is started if need be. */
+  resolve(key: unknown): Promise<RefHandle> {
+    return this.use(key, ({ watch }) => new RefHandle(watch));
   }
 
-  private afterExit<T>(member: Member, action: (successor: Member) => T): Promise<T> {
-    return new Promise((resolve, reject) => {
-      member.waiting?.push((successor) => {
-        try {
-          resolve(action(successor));
-        } catch (error) {
-          reject(error);
-        }
-      });
+  /** Done here, not by the caller, so that what it sends next goes to the successor. */
+  stop(key: unknown, timeout: number): Promise<RefHandle | undefined> {
+    return this.end(key, (member) => {
+      member.stop(timeout);
+      return new RefHandle(member.watch);
     });
   }
 
-  private find(key: unknown): Member {
-    const id = canonicalKey(key);
-    const member = this.members.get(id) ?? this.start(id, key);
-    // It may have been stopped or sealed through a ref of its own, or have failed.
-    if (member.waiting === undefined && barring(member.watch.channel, this.life, 0) !== 0) member.waiting = [];
-    return member;
+  /** It does not wait its turn: the member to be killed may be one that is stuck in leaving. */
+  kill(key: unknown): RefHandle | undefined {
+    const watch = this.members.get(canonicalKey(key))?.watch;
+    watch?.kill(false);
+    return watch && new RefHandle(watch);
+  }
+
+  private end<T>(key: unknown, action: (member: Member) => T): Promise<T | undefined> {
+    return this.members.has(canonicalKey(key)) ? this.use(key, action, true) : Promise.resolve(undefined);
+  }
+
+  /** Runs `action` at once if it can. */
+  private use<T>(key: unknown, action: (member: Member) => T, isEnding = false): Promise<T> {
+    return new Promise((resolve, fail) => {
+      this.dispatch(canonicalKey(key), key, { isEnding, run: (member) => resolve(action(member)), fail });
+    });
+  }
+
+  /** Returns the line that the errand has joined, if it has to wait. */
+  private dispatch(id: string, key: unknown, errand: Errand): Errand[] | undefined {
+    try {
+      const member = this.members.get(id) ?? this.start(id, key);
+      if (errand.isEnding ? member.waiting?.length : !takesWork(member, this.life)) {
+        member.waiting?.push(errand);
+        return member.waiting;
+      }
+      errand.run(member);
+    } catch (error) {
+      errand.fail(error);
+    }
+    return undefined;
   }
 
   private start(id: string, key: unknown): Member {
@@ -154,11 +188,15 @@ class Shard {
     return member;
   }
 
-  private onExit(id: string, key: unknown, { waiting }: Member): void {
+  private onExit(id: string, key: unknown, { waiting = [] }: Member): void {
     this.members.delete(id);
-    if (!waiting?.length || this.life.standing === 'ended') return;
-    const successor = this.start(id, key);
-    for (const action of waiting) action(successor);
+    if (this.life.standing === 'ended') return;
+    // One of them may end the successor, and then the rest wait again.
+    let line: Errand[] | undefined;
+    for (const errand of waiting) {
+      if (line) line.push(errand);
+      else line = this.dispatch(id, key, errand);
+    }
   }
 
   /** A full member slows the shard's producers down, but never the shard: its other members must not wait. */
@@ -166,11 +204,13 @@ class Shard {
     const { channel } = member.watch;
     const { mailbox } = this.life.cell;
     try {
-      if (channel.send(event) || channel.flags & SEALED) return;
+      if (channel.send(event)) return;
     } catch {
       channel.host.deadLetters.report(channel, 'overflow', event);
       return;
     }
+    // What a member drops is no backlog, and must not fill the shard.
+    if (member.owed >= channel.host.table.words[channel.slot + LIMIT]) return;
     mailbox.withhold(1);
     if (member.owed++ > 0) return;
     const repay = (): void => {
@@ -182,7 +222,7 @@ class Shard {
 
   private sweepLater(): void {
     const { life } = this;
-    if (this.isSweeping || this.members.size === 0) return;
+    if (this.isSweeping || this.members.size === 0 || this.args.idleTimeout === Infinity) return;
     this.isSweeping = true;
     const timer = life.host.clock.after(this.args.idleTimeout / SWEEPS, () => {
       this.isSweeping = false;
@@ -196,13 +236,11 @@ class Shard {
   private stopIfIdle(member: Member): void {
     const { host, slot, generation } = member.watch.channel;
     const life = cellAt(host, slot, generation)?.life;
-    if (member.waiting !== undefined || life === undefined) return;
+    if (member.isStopping || life === undefined) return;
     const isInUse = member.watch.pendingCalls > 0 || life.cell.mailbox.hasBacklog || life.isObserved || !isIdle(life);
     member.quietSweeps = isInUse || life.activity !== member.activitySeen ? 0 : member.quietSweeps + 1;
     member.activitySeen = life.activity;
-    if (member.quietSweeps < SWEEPS) return;
-    member.waiting = [];
-    member.watch.stop(DEFAULT_STOP_TIMEOUT);
+    if (member.quietSweeps >= SWEEPS) member.stop(DEFAULT_STOP_TIMEOUT);
   }
 }
 
@@ -212,6 +250,8 @@ export const shardDefinition: Definition = new Definition('skerry:family', 'shar
   return {
     call: (key: unknown, method: string, alias: Alias | undefined, ...rest: unknown[]) =>
       shard.call(key, method, rest, alias),
-    resolve: (key: unknown, starts: boolean) => shard.resolve(key, starts),
+    resolve: (key: unknown) => shard.resolve(key),
+    stop: (key: unknown, timeout: number) => shard.stop(key, timeout),
+    kill: (key: unknown) => shard.kill(key),
   };
 });

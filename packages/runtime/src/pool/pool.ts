@@ -8,7 +8,7 @@ import { byName } from '../isolate/by-name.js';
 import type { RefHandle } from '../isolate/ref.js';
 import { Callee, mergeOptions } from '../isolate/remote.js';
 import { readStopTimeout } from '../options.js';
-import { CLOSED } from '../shared/slot.js';
+import { CLOSED, SEALED } from '../shared/slot.js';
 import type { Host } from '../thread/host.js';
 import { hashOf, Router, type Routing } from './routing.js';
 
@@ -22,8 +22,10 @@ export class Membership {
     readonly name: string,
     readonly members: readonly RefHandle[],
     routing: Routing,
+    // A pool that comes anew with every message would otherwise always pick its first member.
+    firstTurn: number = Math.floor(members[0].host.random() * members.length),
   ) {
-    this.router = new Router(members, routing);
+    this.router = new Router(members, routing, firstTurn);
     this.channel = new PoolChannel(this, false);
     this.toAll = new PoolChannel(this, true);
   }
@@ -52,8 +54,8 @@ export class PoolChannel extends AnyChannel {
   }
 
   send(event: unknown): boolean {
-    const { channels, chooser } = this.target;
-    if (chooser !== undefined) return channels[chooser.choose()].send(event);
+    const { channels } = this.target;
+    if (!this.isBroadcast) return channels[this.membership.router.choose(SEALED)].send(event);
     const open = channels.filter((channel) => !(channel.flags & CLOSED));
     return (open.length > 0 ? open : [channels[0]]).map((channel) => channel.send(event)).every(Boolean);
   }
@@ -134,6 +136,6 @@ export class PoolHandle extends Callee {
 
   protected override forSession(): RefHandle {
     const { members, router } = this.membership;
-    return members[router.choose()];
+    return members[router.choose(SEALED)];
   }
 }

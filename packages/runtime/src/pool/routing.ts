@@ -19,32 +19,44 @@ function loadOf({ host, channel: { slot }, watch }: RefHandle): number {
   return events + Math.max(table.words[slot + S.CALLS], watch.pendingCalls);
 }
 
-/** One thread's choice among a pool's members. It passes over those that have ended, unless all have. */
+/** More than any load, so that each step of unfitness outweighs all below it. */
+const STEP = 2 ** 32;
+
+/** One thread's choice among a pool's members. It passes over those that are ending, unless all are. */
 export class Router implements Chooser {
   readonly avoidsFull: boolean;
-  private turn = 0;
 
   constructor(
     private readonly members: readonly RefHandle[],
     readonly routing: Routing,
+    private turn: number,
   ) {
     this.avoidsFull = routing === 'least-busy';
   }
 
-  choose(): number {
+  /** `shunned`: further flags to pass over. A seal turns a new sender away, but not a source that is attached. */
+  choose(shunned = 0): number {
     const { members, routing } = this;
     const start = routing === 'random' ? Math.floor(members[0].host.random() * members.length) : this.turn;
     let best = start;
     let least = Infinity;
     for (let step = 0; step < members.length && least > 0; step++) {
       const index = (start + step) % members.length;
-      if (members[index].channel.flags & (S.CLOSED | S.STOPPING | S.DEAF)) continue;
-      const load = this.avoidsFull ? loadOf(members[index]) : 0;
-      if (load >= least) continue;
-      least = load;
+      const cost = this.costOf(members[index], shunned);
+      if (cost >= least) continue;
+      least = cost;
       best = index;
     }
     this.turn = (best + 1) % members.length;
     return best;
+  }
+
+  private costOf(member: RefHandle, shunned: number): number {
+    const { flags, host, slot } = member.channel;
+    if (flags & (S.CLOSED | S.DEAF)) return Infinity;
+    // In a shutdown all are stopping, and still take what other isolates send.
+    const unfitness = (flags & shunned ? 4 : 0) + (flags & S.STOPPING ? 2 : 0);
+    if (!this.avoidsFull) return unfitness * STEP;
+    return (unfitness + (host.table.hasRoom(slot) ? 0 : 1)) * STEP + loadOf(member);
   }
 }

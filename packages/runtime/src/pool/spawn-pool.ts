@@ -28,5 +28,5 @@ export function spawnPool(owner: Owner, definition: unknown, args: unknown, opti
     for (const member of members) member.watch.kill(false);
     throw error;
   }
-  return new PoolHandle(new Membership(plan.name ?? `a pool of ${definition.name}`, members, routing));
+  return new PoolHandle(new Membership(plan.name ?? `a pool of ${definition.name}`, members, routing, 0));
 }
