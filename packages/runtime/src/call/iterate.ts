@@ -36,7 +36,10 @@ class Iteration implements AsyncIterableIterator<unknown> {
   next(): Promise<Result> {
     return new Promise((resolve, reject) => {
       this.readers.push((outcome) => ('result' in outcome ? resolve(outcome.result) : reject(outcome.error)));
+      const signal = this.options?.signal;
       if (this.state === 'unstarted') this.begin();
+      // Once the generator has ended nothing listens for an abort, though its last items may be unread.
+      else if (signal?.aborted && this.ahead.length > 0) this.abandon({ error: signal.reason });
       this.advance();
     });
   }

@@ -58,12 +58,15 @@ export class Sessions {
   async return(id: number): Promise<void> {
     const session = this.open.get(id);
     this.open.delete(id);
+    // After a thread's death no call covers this, and the isolate must not complete under it.
+    this.life.underWay++;
     try {
       session?.controller.abort();
       await session?.iterator.return?.();
     } catch (error) {
       this.life.fail(error);
     }
+    this.life.underWay--;
     this.life.wake();
   }
 

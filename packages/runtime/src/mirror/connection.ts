@@ -1,5 +1,6 @@
 import type { Subscription } from 'skerry/reactive';
 import { hold } from '#reactive';
+import type { Exit } from '../api/ref.js';
 import { OBSERVE } from '../call/services.js';
 import { InboxReader } from '../channel/inbox.js';
 import { cutReasonOf, isolateExited } from '../errors.js';
@@ -24,6 +25,8 @@ export class Connection {
   private inbox: InboxReader | undefined = undefined;
   private subscription: Subscription | undefined = undefined;
   private isClosed = false;
+  /** Takes back a request that still waits, as through a long setup or a restart's delay. */
+  private request: AbortController | undefined = undefined;
   private letGo: (() => void) | undefined = undefined;
 
   constructor(
@@ -43,9 +46,11 @@ export class Connection {
     this.subscription = inbox.feed.subscribe((event) => this.observer.onEvent(event), {
       scope: null,
       onError: (fault) => this.onFault(fault),
-      onEnd: () => this.end(isolateExited(remote.name, { reason: 'completed' }, `${name} has ended`), undefined),
+      onEnd: () => this.endWith({ reason: 'completed' }, undefined),
     });
-    const options = { timeout: Infinity, alias: { method: name, callee: remote.name, skipped: 0 } };
+    this.request = new AbortController();
+    const alias = { method: name, callee: remote.name, skipped: 0 };
+    const options = { timeout: Infinity, signal: this.request.signal, alias };
     owner.enter(() => {
       remote.invoke(OBSERVE, [kind, name, inbox.channel], options).catch((error) => {
         if (this.inbox !== inbox) return;
@@ -71,37 +76,35 @@ export class Connection {
     this.disconnect();
   }
 
-  private onFault(fault: unknown): void {
-    const { mirror, error } = fault as MirrorFault;
-    const reason = cutReasonOf(fault);
-    if (mirror === 'error') this.observer.onError(error);
-    else if (mirror === 'exit')
-      this.end(
-        isolateExited(this.remote.name, (fault as MirrorFault & { mirror: 'exit' }).exit, `${this.name} has ended`),
-        error,
-      );
-    else if (mirror !== 'restart' && reason !== 'failed') {
-      this.end(
-        isolateExited(
-          this.remote.name,
-          { reason: reason === 'killed' ? 'killed' : 'stopped' },
-          `${this.name} has ended`,
-        ),
-        fault,
-      );
-    } else {
-      this.reopen();
-      this.observer.onInterrupted(mirror ? error : fault);
-    }
+  private onFault(thrown: unknown): void {
+    const fault = thrown as MirrorFault;
+    const reason = cutReasonOf(thrown);
+    if (fault.mirror === 'last') this.observer.onEvent(fault.update);
+    else if (fault.mirror === 'error') this.observer.onError(fault.error);
+    else if (fault.mirror === 'exit') this.endWith(fault.exit, fault.error);
+    else if (fault.mirror === 'restart') this.interrupt(fault.error);
+    else if (reason === 'failed') this.interrupt(thrown);
+    else this.endWith({ reason: reason === 'killed' ? 'killed' : 'stopped' }, thrown);
+  }
+
+  private interrupt(cut: unknown): void {
+    this.reopen();
+    if (!this.isClosed) this.observer.onInterrupted(cut);
   }
 
   private reopen(): void {
     const wasHeld = this.letGo !== undefined;
     this.disconnect();
     if (this.isClosed) return;
-    if (this.owner.standing === 'ended')
-      this.end(isolateExited(this.remote.name, { reason: 'stopped' }, `${this.name} has ended`), undefined);
-    else this.open().setHeld(wasHeld);
+    try {
+      this.open().setHeld(wasHeld);
+    } catch (error) {
+      this.end(error, error);
+    }
+  }
+
+  private endWith(exit: Exit, cut: unknown): void {
+    this.end(isolateExited(this.remote.name, exit, `${this.name} has ended`), cut);
   }
 
   private end(exited: unknown, cut: unknown): void {
@@ -118,6 +121,8 @@ export class Connection {
     this.setHeld(false);
     this.subscription?.dispose();
     this.inbox?.close('exited');
-    this.inbox = this.subscription = undefined;
+    // With a reason, so that no stack trace is built.
+    this.request?.abort('left');
+    this.inbox = this.subscription = this.request = undefined;
   }
 }

@@ -11,11 +11,18 @@ export type MirrorKind = 'signal' | 'list' | 'stream';
 /** The name of every mirror's channel. What is dropped there was sent by nobody, and is no dead letter. */
 export const MIRROR = 'an observer';
 
-/** The events of a list's mirror. Those of a signal are its values, and those of a stream its events. */
 export type ListUpdate = { readonly items: readonly unknown[] } | { readonly deltas: readonly Delta<unknown>[] };
+
+/**
+ * The events of a signal's or list's mirror; a stream's are its own. An error is one of them, so that a slow observer
+ * skips errors as it skips values.
+ */
+export type StateUpdate = { readonly value: unknown } | ListUpdate | { readonly error: unknown };
 
 /** The errors on a mirror's channel. Any other comes from the runtime, and means that the isolate's thread died. */
 export type MirrorFault =
+  // No error: the last state of a run that has ended, which may send no more events.
+  | { readonly mirror: 'last'; readonly update: StateUpdate }
   | { readonly mirror: 'error'; readonly error: unknown }
   | { readonly mirror: 'restart'; readonly error: unknown }
   | { readonly mirror: 'exit'; readonly error: unknown; readonly exit: Exit };

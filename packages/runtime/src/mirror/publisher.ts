@@ -7,7 +7,7 @@ import { ReactiveAttachment } from '../channel/reactive-attachment.js';
 import { quote } from '../errors.js';
 import type { Life } from '../isolate/life.js';
 import { sendableExit } from '../isolate/mourners.js';
-import type { ListUpdate, MirrorFault, MirrorKind } from './protocol.js';
+import type { ListUpdate, MirrorFault, MirrorKind, StateUpdate } from './protocol.js';
 
 /** Past this many deltas, and the list's own length, a slow observer is sent the list instead. */
 const FEW_DELTAS = 1024;
@@ -30,13 +30,13 @@ abstract class StatePublisher<Source> extends Attachment {
   }
 
   /** What brings the observer up to date. */
-  protected abstract takeUpdate(): unknown;
+  protected abstract takeUpdate(): StateUpdate;
 
   drain(): void {}
 
   /** The observer gets the last state even if it has no room. */
   override cut(error: unknown): void {
-    if (this.state === 'waiting' && this.hasNews) this.publish();
+    if (this.state === 'waiting' && this.hasNews) this.publishLast();
     super.cut(error);
   }
 
@@ -60,20 +60,33 @@ abstract class StatePublisher<Source> extends Attachment {
     for (const subscription of this.subscriptions) subscription.dispose();
   }
 
-  /** A value that cannot be sent is the observer's problem, not the isolate's. */
+  /** `publish` deals with it: a value that cannot be sent is the observer's problem, not the isolate's. */
   protected override failSender(error: unknown): void {
-    this.emitError(error);
+    throw error;
   }
 
+  /** The observer has missed an update. */
+  protected onGap(): void {}
+
   private publish(): void {
+    this.deliver((update) => this.emit(update));
+  }
+
+  private publishLast(): void {
+    // The copy throws what sending a fault would not.
+    this.deliver((update) =>
+      this.opened.fault({ mirror: 'last', update: this.owner.host.copy(update) as StateUpdate } satisfies MirrorFault),
+    );
+  }
+
+  private deliver(send: (update: StateUpdate) => void): void {
     this.hasNews = false;
-    if (this.error) this.emitError(this.error.error);
-    else {
-      try {
-        this.emit(this.takeUpdate());
-      } catch (error) {
-        this.emitError(error);
-      }
+    try {
+      if (this.error) throw this.error.error;
+      send(this.takeUpdate());
+    } catch (error) {
+      this.onGap();
+      send({ error: this.owner.host.sendable(error) });
     }
   }
 }
@@ -91,8 +104,8 @@ class SignalPublisher extends StatePublisher<Reactive<unknown>> {
     );
   }
 
-  protected takeUpdate(): unknown {
-    return this.value;
+  protected takeUpdate(): StateUpdate {
+    return { value: this.value };
   }
 }
 
@@ -119,9 +132,8 @@ class ListPublisher extends StatePublisher<ListSignal<unknown>> {
     return update;
   }
 
-  protected override emitError(error: unknown): void {
+  protected override onGap(): void {
     this.deltas = undefined;
-    super.emitError(error);
   }
 }
 
