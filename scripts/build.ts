@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { bundle } from './build/bundle.js';
+import { commonJs } from './build/commonjs.js';
 import { declarations } from './build/declarations.js';
 import { type Files, filesUnder, ROOT, read } from './build/layout.js';
 import { requireEntries } from './build/require-entries.js';
@@ -26,6 +27,6 @@ function prune(kept: Files): void {
 }
 
 const [types, code] = await Promise.all([declarations(), bundle()]);
-const files: Files = new Map([...types, ...code, ...requireEntries()]);
+const files: Files = new Map([...types, ...code, ...(await commonJs(code)), ...requireEntries()]);
 for (const [path, text] of files) write(path, text);
 if (process.argv.includes('--prune')) prune(files);

@@ -3,6 +3,7 @@ import { build, type Plugin } from 'esbuild';
 import { inlineNumbers } from './inline-numbers.js';
 import {
   CHUNK_FOLDER,
+  COMLINK_MODULE,
   COMMANDS,
   type Files,
   ISOLATE_MODULES,
@@ -10,7 +11,7 @@ import {
   PUBLIC_ENTRIES,
   ROOT,
   specifier,
-  WORKER,
+  WORKERS,
 } from './layout.js';
 import { markPure } from './mark-pure.js';
 import { restoreDeclarations } from './restore-declarations.js';
@@ -31,12 +32,19 @@ const keepIsolatesApart: Plugin = {
   },
 };
 
+const comlinkAsModule: Plugin = {
+  name: 'comlink-as-module',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^comlink$/ }, () => ({ path: COMLINK_MODULE, external: true }));
+  },
+};
+
 /** A thread pays for every module that it loads, so the source is joined into a few chunks that all entries share. */
 export async function bundle(): Promise<Files> {
   const mirrored = [...PUBLIC_ENTRIES, ...COMMANDS, ...ISOLATE_MODULES];
   const { outputFiles } = await build({
     absWorkingDir: ROOT,
-    entryPoints: [...mirrored.map((source) => ({ in: source, out: source.replace(/\.ts$/, '') })), WORKER],
+    entryPoints: [...mirrored.map((source) => ({ in: source, out: source.replace(/\.ts$/, '') })), ...WORKERS],
     outdir: 'dist',
     chunkNames: `${CHUNK_FOLDER}/[name]-[hash]`,
     tsconfig: 'tsconfig.base.json',
@@ -46,7 +54,7 @@ export async function bundle(): Promise<Files> {
     platform: 'node',
     target: 'node20.19',
     packages: 'external',
-    plugins: [keepIsolatesApart],
+    plugins: [keepIsolatesApart, comlinkAsModule],
     write: false,
   });
   const files = outputFiles.map((file): [string, string] => {
@@ -55,7 +63,7 @@ export async function bundle(): Promise<Files> {
     return [path, markPure(restoreDeclarations(linked))];
   });
   // Chunks first, so that a program that starts during a build never meets an entry whose chunks are missing.
-  const entries = new Set([...mirrored.map(outputOf), `dist/${WORKER.out}.js`]);
+  const entries = new Set([...mirrored.map(outputOf), ...WORKERS.map(({ out }) => `dist/${out}.js`)]);
   files.sort(([a], [b]) => Number(entries.has(a)) - Number(entries.has(b)));
   return inlineNumbers(new Map(files));
 }

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -24,7 +24,7 @@ export const specifier = (from: string, to: string): string =>
   posix.relative(posix.dirname(from), to).replace(/^(?!\.\.\/)/, './');
 
 interface Subpath {
-  readonly require: string;
+  readonly 'module-sync': string;
   readonly default: string;
 }
 
@@ -39,7 +39,13 @@ export const ISOLATE_MODULES: string[] = filesUnder('apps/cli/src').filter((path
 
 /**
  * The runtime looks for `./entry.js` beside its own code, which lands either in its index or in a chunk. So the index,
- * the chunks and the worker share one folder.
+ * the chunks and the workers share one folder.
  */
 export const CHUNK_FOLDER = 'packages/runtime/src';
-export const WORKER = { in: 'packages/runtime/src/worker/entry.ts', out: `${CHUNK_FOLDER}/entry` };
+export const WORKERS: { in: string; out: string }[] = [
+  { in: 'packages/runtime/src/worker/entry.ts', out: `${CHUNK_FOLDER}/entry` },
+  { in: 'packages/runtime/src/task/entry.ts', out: `${CHUNK_FOLDER}/task-entry` },
+].filter((worker) => existsSync(`${ROOT}/${worker.in}`));
+
+/** comlink's main file is CommonJS, which each thread would have to scan for its exports. */
+export const COMLINK_MODULE = 'comlink/dist/esm/comlink.mjs';

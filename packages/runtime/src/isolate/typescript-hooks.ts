@@ -42,8 +42,11 @@ function hasSynchronousHooks(): boolean {
   );
 }
 
+/** No bundler can hold tsx, which runs a native program, so this hides its name from them. */
+const importUnbundled = (name: string): Promise<{ register(): unknown }> => import(/* webpackIgnore: true */ name);
+
 export async function install(): Promise<void> {
-  const [esm, commonJs] = await Promise.all([import('tsx/esm/api'), import('tsx/cjs/api')]);
+  const [esm, commonJs] = await Promise.all(['tsx/esm/api', 'tsx/cjs/api'].map(importUnbundled));
   if (hasSynchronousHooks()) {
     (Module as unknown as SynchronousHooks).registerHooks({
       resolve: (specifier, context, next) => withFormat(next(specifier, context), context),

@@ -1,4 +1,4 @@
-import type { Endpoint } from 'comlink';
+import { type Endpoint, expose } from 'comlink';
 import { SkerryError } from 'skerry/reactive';
 import { createLinkEnds } from '#transport';
 import { messageOf } from '../errors.js';
@@ -12,7 +12,7 @@ import { findUnsealed, rejectWaits } from '../thread/stall.js';
 import { registerOwnClasses } from '../values.js';
 import { Kind } from '../wire/frame.js';
 import { Mesh } from '../wire/mesh.js';
-import { type Control, loadComlink, type WorkerSettings, workerSettings } from './protocol.js';
+import { type Control, type WorkerSettings, workerSettings } from './protocol.js';
 import { writeOutputDirectly } from './stdio.js';
 import { WorkerHost } from './worker-host.js';
 
@@ -84,5 +84,5 @@ const control: Control = {
   findUnsealed: () => findUnsealed(host),
   rejectWaits: (unsealed) => rejectWaits(host, unsealed),
 };
-loadComlink().expose(control, port as unknown as Endpoint);
+expose(control, port as unknown as Endpoint);
 control.probe();

@@ -1,8 +1,8 @@
-import { createRequire } from 'node:module';
 import { type MessagePort, workerData } from 'node:worker_threads';
 import type { LinkEnd } from '#transport';
 import type { DeathNotice } from '../thread/bereavement.js';
 import type { HostSettings } from '../thread/host.js';
+import { refuseSecondCopy } from './single-copy.js';
 
 /** What a worker is started with, under the key `skerryThread` of its `workerData`. */
 export interface WorkerSettings {
@@ -33,7 +33,4 @@ export interface Control {
 /** Undefined on any thread that the runtime did not start. */
 export const workerSettings: WorkerSettings | undefined = workerData?.skerryThread;
 
-/** On demand, so that a program that starts no thread does not load it. */
-export function loadComlink(): typeof import('comlink') {
-  return createRequire(import.meta.url)('comlink');
-}
+if (workerSettings !== undefined) refuseSecondCopy();

@@ -5,11 +5,14 @@ import type { Host, HostSettings } from '../thread/host.js';
 import type { Dedication } from '../wire/frame.js';
 import type { Mesh } from '../wire/mesh.js';
 import type { Oversight } from './oversight.js';
+import { ownFile } from './own-files.js';
 import { WorkerThread } from './worker-thread.js';
 
 /** Starts worker threads, and hands each pair of threads a link. */
 export class WorkerFleet implements Fleet {
   readonly threads = new Map<number, WorkerThread>();
+  /** Found at once, so that a wrong build fails as the system is made. */
+  private readonly entry = ownFile('entry.js');
 
   constructor(
     private readonly host: Host<Mesh>,
@@ -58,6 +61,6 @@ export class WorkerFleet implements Fleet {
       other.link(id, theirs);
     }
     const settings = { host: { ...this.settings, id, deadThreads: [...host.deadThreads.keys()] }, isRelayed, links };
-    return new WorkerThread(id, host, settings, this.oversight, (death) => this.events.onDeath(death));
+    return new WorkerThread(id, this.entry, host, settings, this.oversight, (death) => this.events.onDeath(death));
   }
 }

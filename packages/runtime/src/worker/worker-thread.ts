@@ -1,5 +1,5 @@
 import { MessageChannel, type MessagePort, type ResourceLimits, Worker } from 'node:worker_threads';
-import type { Endpoint, Remote } from 'comlink';
+import { type Endpoint, type Remote, transfer, wrap } from 'comlink';
 import { SkerryError } from 'skerry/reactive';
 import type { LinkEnd } from '#transport';
 import { codeOf, messageOf } from '../errors.js';
@@ -12,10 +12,8 @@ import type { Dedication } from '../wire/frame.js';
 import { Deadlines } from './deadlines.js';
 import { heapFlag } from './heap-flags.js';
 import type { Oversight } from './oversight.js';
-import { type Control, loadComlink, type WorkerSettings } from './protocol.js';
+import type { Control, WorkerSettings } from './protocol.js';
 import { type Vitals, Watchdog } from './watchdog.js';
-
-const ENTRY = new URL('./entry.js', import.meta.url);
 
 /** A worker inherits the process's flags, but fails on those that say how to read a program given as text. */
 function workerFlags(): string[] | undefined {
@@ -51,12 +49,13 @@ export class WorkerThread implements Thread {
 
   constructor(
     readonly id: number,
+    private readonly entry: URL,
     private readonly host: Host,
     private readonly settings: Pick<WorkerSettings, 'isRelayed' | 'links'> & { host: Omit<HostSettings, 'journal'> },
     private readonly oversight: Oversight,
     private readonly onDeath: (death: Death) => void,
   ) {
-    this.control = loadComlink().wrap<Control>(this.ports.port1 as unknown as Endpoint);
+    this.control = wrap<Control>(this.ports.port1 as unknown as Endpoint);
     this.ports.port1.unref();
     this.deadlines = new Deadlines(host, id, (slot, error) => oversight.onLostFailure(slot, error));
     this.deadlinePorts.port1.on('message', (deadline) => this.deadlines.receive(deadline)).unref();
@@ -81,7 +80,7 @@ export class WorkerThread implements Thread {
     };
     let failure: unknown;
     try {
-      this.worker = new Worker(ENTRY, {
+      this.worker = new Worker(this.entry, {
         name: dedication?.name ?? `skerry ${this.id}`,
         workerData: { skerryThread },
         transferList: [control, deadlines, ...links.map(([, end]): MessagePort => end.port)],
@@ -103,7 +102,7 @@ export class WorkerThread implements Thread {
   }
 
   link(thread: number, end: LinkEnd): void {
-    this.request(this.control.link(thread, loadComlink().transfer(end, [end.port as never]))).catch(() => {});
+    this.request(this.control.link(thread, transfer(end, [end.port as never]))).catch(() => {});
   }
 
   notify(notice: DeathNotice): Promise<void> {
