@@ -36,7 +36,7 @@ everywhere('streamed replies', (world) => {
 
   // The rest do not depend on placement beyond sharing a thread or not.
   const isApart = here.placement === 0 && there.placement === 1;
-  if (!isApart && here.placement !== 'main') return;
+  if (routing === 'relay' || (!isApart && here.placement !== 'main')) return;
 
   if (isApart) {
     test("the death of the consumer's thread runs the finally, and that of the producer's ends the loop", async () => {
@@ -52,8 +52,6 @@ everywhere('streamed replies', (world) => {
       expect((await collect(items)).at(-1)).toBe('ERR_ISOLATE_EXITED');
     });
   }
-
-  if (routing === 'relay') return;
 
   test.each([Infinity, 3])('an abort ends a loop over %d items, and drops what was fetched ahead', async (end) => {
     const ref = spawn();

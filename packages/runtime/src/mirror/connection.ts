@@ -79,8 +79,7 @@ export class Connection {
   private onFault(thrown: unknown): void {
     const fault = thrown as MirrorFault;
     const reason = cutReasonOf(thrown);
-    if (fault.mirror === 'last') this.observer.onEvent(fault.update);
-    else if (fault.mirror === 'error') this.observer.onError(fault.error);
+    if (fault.mirror === 'error') this.observer.onError(fault.error);
     else if (fault.mirror === 'exit') this.endWith(fault.exit, fault.error);
     else if (fault.mirror === 'restart') this.interrupt(fault.error);
     else if (reason === 'failed') this.interrupt(thrown);

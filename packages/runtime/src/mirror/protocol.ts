@@ -21,8 +21,6 @@ export type StateUpdate = { readonly value: unknown } | ListUpdate | { readonly 
 
 /** The errors on a mirror's channel. Any other comes from the runtime, and means that the isolate's thread died. */
 export type MirrorFault =
-  // No error: the last state of a run that has ended, which may send no more events.
-  | { readonly mirror: 'last'; readonly update: StateUpdate }
   | { readonly mirror: 'error'; readonly error: unknown }
   | { readonly mirror: 'restart'; readonly error: unknown }
   | { readonly mirror: 'exit'; readonly error: unknown; readonly exit: Exit };

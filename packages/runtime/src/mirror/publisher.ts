@@ -36,7 +36,7 @@ abstract class StatePublisher<Source> extends Attachment {
 
   /** The observer gets the last state even if it has no room. */
   override cut(error: unknown): void {
-    if (this.state === 'waiting' && this.hasNews) this.publishLast();
+    if (this.state === 'waiting' && this.hasNews) this.publish();
     super.cut(error);
   }
 
@@ -69,24 +69,13 @@ abstract class StatePublisher<Source> extends Attachment {
   protected onGap(): void {}
 
   private publish(): void {
-    this.deliver((update) => this.emit(update));
-  }
-
-  private publishLast(): void {
-    // The copy throws what sending a fault would not.
-    this.deliver((update) =>
-      this.opened.fault({ mirror: 'last', update: this.owner.host.copy(update) as StateUpdate } satisfies MirrorFault),
-    );
-  }
-
-  private deliver(send: (update: StateUpdate) => void): void {
     this.hasNews = false;
     try {
       if (this.error) throw this.error.error;
-      send(this.takeUpdate());
+      this.emit(this.takeUpdate());
     } catch (error) {
       this.onGap();
-      send({ error: this.owner.host.sendable(error) });
+      this.emit({ error: this.owner.host.sendable(error) });
     }
   }
 }
