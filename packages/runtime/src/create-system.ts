@@ -13,6 +13,8 @@ import { SystemHandle } from './scheduler/system.js';
 import { createDirectoryMemory, MAIN } from './shared/directory.js';
 import { createTableMemory } from './shared/table.js';
 import { createJournalMemory } from './shared/turnstile.js';
+import { PiscinaRunner } from './task/piscina-runner.js';
+import { isTaskThread } from './task/task-thread.js';
 import { systemClock } from './thread/clock.js';
 import { Host, type HostSettings } from './thread/host.js';
 import { runningOwner } from './thread/owner.js';
@@ -22,6 +24,8 @@ import { Oversight } from './worker/oversight.js';
 import { workerSettings } from './worker/protocol.js';
 import { WorkerFleet } from './worker/worker-fleet.js';
 
+const isOwnThread = workerSettings !== undefined || isTaskThread;
+
 function print(text: string, isFailure: boolean): void {
   console.error(text);
   if (isFailure) channel('skerry:unobserved-failure').publish({ text });
@@ -29,10 +33,10 @@ function print(text: string, isFailure: boolean): void {
 
 /** Makes a system, for a program that keeps running. Its threads start as isolates are placed on them. */
 export function createSystem(options: SystemOptions = {}): System {
-  if (workerSettings !== undefined || runningOwner() !== undefined) {
+  if (isOwnThread || runningOwner() !== undefined) {
     throw new SkerryError(
       'ERR_NESTED_SYSTEM',
-      'createSystem() ran inside an isolate, or in a module that a thread loaded for its isolates; start the program with run(), which does nothing there, or move the definitions to a module of their own',
+      'createSystem() ran inside an isolate or a task, or in a module that a thread loaded for one; start the program with run(), which does nothing there, or move the definitions to a module of their own',
     );
   }
   checkSystemOptions(options);
@@ -63,7 +67,9 @@ export function createSystem(options: SystemOptions = {}): System {
   const fleet: WorkerFleet = new WorkerFleet(host, settings, isRelayed, oversight, {
     onDeath: (death) => scheduler.onDeath(death),
   });
-  const scheduler: Scheduler = new Scheduler(host, fleet, new Reports(host.directory, print));
+  const runner = new PiscinaRunner(host.directory.poolSize, (error) => host.report('offload', error, false));
+  const reports = new Reports(host.directory, print);
+  const scheduler: Scheduler = new Scheduler(host, fleet, reports, runner, options.offloadLimit);
   const system = new SystemHandle(scheduler, () => unwatch());
   const unwatch: () => void = watchForIdle(scheduler, () => void system.shutdown());
   channel('skerry:system').publish({ system });
@@ -76,7 +82,7 @@ export function createSystem(options: SystemOptions = {}): System {
  */
 export async function run(main: (system: System) => unknown, options?: SystemOptions): Promise<void> {
   checkFunction('the program given to run', main);
-  if (workerSettings !== undefined && runningOwner() === undefined) {
+  if (isOwnThread && runningOwner() === undefined) {
     moduleLoader.onRun();
     return new Promise(() => {});
   }

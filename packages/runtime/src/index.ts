@@ -10,10 +10,12 @@ export type {
   RefOf,
   RestartOptions,
   SpawnOptions,
+  Task,
 } from './api/isolate.js';
 export type { Pool, PoolOptions } from './api/pool.js';
 export type { Exit, Ref } from './api/ref.js';
 export type { System, SystemOptions } from './api/system.js';
 export { createSystem, run } from './create-system.js';
 export { defineIsolate } from './isolate/definition.js';
+export { defineTask } from './task/task.js';
 export { registerClass, transfer } from './values.js';

@@ -22,6 +22,11 @@ export const ITEMS_AHEAD = 16;
 export const DEFAULT_IDLE_TIMEOUT = 60_000;
 export const MAX_POOL_SIZE = 65_536;
 
+export const DEFAULT_OFFLOAD_LIMIT = 16_384;
+export const MAX_OFFLOAD_LIMIT = 2 ** 20;
+/** How long a thread holds its input for the module of a composed channel's task. */
+export const TASK_LOAD_TIMEOUT = 10_000;
+
 export const MAX_POOL_THREADS = 1024;
 /** Slots stay below 2²⁸, which leaves a call's header room for its method. */
 export const MAX_CHANNELS = 2 ** 23 - 64;

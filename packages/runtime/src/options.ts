@@ -52,7 +52,8 @@ export function readStopTimeout(options: { timeout?: number } = {}): number {
 }
 
 export function checkSystemOptions(options: SystemOptions): void {
-  checkKeys('the system options', options, ['threads', 'routing', 'callTimeout', 'blockedTimeout']);
+  checkKeys('the system options', options, ['threads', 'routing', 'callTimeout', 'blockedTimeout', 'offloadLimit']);
+  checkWhole('offloadLimit', options.offloadLimit, 0, limits.MAX_OFFLOAD_LIMIT);
   checkWhole('threads', options.threads, 1, limits.MAX_POOL_THREADS);
   checkChoice('routing', options.routing, ['direct', 'relay']);
   checkDuration('callTimeout', options.callTimeout);

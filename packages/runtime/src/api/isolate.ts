@@ -74,6 +74,21 @@ export interface Context {
   ): Promise<Ref<Event, Api> | undefined>;
   /** A further channel. It keeps its isolate alive until it ends, unless it is a daemon. */
   open<T>(options?: MailboxOptions & { daemon?: boolean }): Inbox<T>;
+  /**
+   * Runs a task on a thread that hosts no isolates. `timeout` (default `callTimeout`) includes the wait for a thread.
+   * It, `signal` and the end of the calling isolate each end the task, even in an endless loop.
+   */
+  offload<Input, Output>(
+    task: Task<Input, Output>,
+    input: NoInfer<Input>,
+    options?: WaitOptions,
+  ): Promise<Awaited<Output>>;
+}
+
+/** A function that any thread can load: for `offload`, and for a `compose` whose channel must travel. */
+export interface Task<Input, Output> {
+  (input: Input): Output;
+  readonly module: string;
 }
 
 /** An isolate as its own code sees it. */

@@ -21,4 +21,6 @@ export interface SystemOptions {
   callTimeout?: number;
   /** A pool thread that is blocked for longer is reported on `failures`. Default 5,000; `Infinity` for no reports. */
   blockedTimeout?: number;
+  /** How many offloaded tasks may wait for a thread. Default 16,384. */
+  offloadLimit?: number;
 }

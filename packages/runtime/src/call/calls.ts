@@ -6,6 +6,7 @@ import type { Watch } from '../isolate/watch.js';
 import { DEFAULT_MAILBOX_LIMIT, MAILBOX_LIMIT_BYTES } from '../limits.js';
 import { MAIN } from '../shared/directory.js';
 import { FLAGS, STOPPING } from '../shared/slot.js';
+import type { Job } from '../task/runner.js';
 import type { Timer } from '../thread/clock.js';
 import type { Host } from '../thread/host.js';
 import { currentOwner, type Owner } from '../thread/owner.js';
@@ -81,6 +82,28 @@ export class Calls {
       const call = Object.assign(new Pending(this.lastId, owner, MAIN, undefined, '', undefined), { resolve, reject });
       this.host.post(MAIN, kind, 0, 0, call.id, value);
       this.track(call, Infinity, signal);
+    });
+  }
+
+  /** Has the scheduler run a task. The owner's end cancels it. */
+  offload(owner: Owner, job: Job, { timeout, signal }: WaitOptions): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      // While the main thread is blocked, nothing reads these or refuses them.
+      if (this.host.wireTo(MAIN).backlog >= MAILBOX_LIMIT_BYTES) throw mailboxFull('main', 'about 1 GiB');
+      this.lastId = (this.lastId + 1) & ID_MASK;
+      const call = new Pending(this.lastId, owner, MAIN, undefined, job.name, undefined);
+      Object.assign(call, { resolve, reject });
+      this.host.post(MAIN, Kind.Offload, 0, 0, call.id, job);
+      this.track(call, timeout, signal);
+      const disarm = call.release;
+      const unwatch = owner.onExpiry(() => {
+        const message = `the task ${quote(job.name)} was aborted: its caller ${quote(owner.name)} has ended`;
+        this.abandon(call, new SkerryError('ERR_ISOLATE_EXITED', `${message}; stop on self.signal`));
+      });
+      call.release = () => {
+        disarm?.();
+        unwatch();
+      };
     });
   }
 
@@ -216,7 +239,10 @@ export class Calls {
   private timeOut(call: Pending, timeout: number): void {
     const between = `from ${quote(call.owner.name)} to ${quote(call.callee)}`;
     const advice = 'check that the two do not wait on each other, or allow more time with ref.with({ timeout })';
-    const message = `${call.what} ${between} got no reply within ${timeout} ms; ${advice}`;
+    // Of the requests to the scheduler, only a task has a deadline here.
+    const message = call.target
+      ? `${call.what} ${between} got no reply within ${timeout} ms; ${advice}`
+      : `the task ${quote(call.method)} did not finish within ${timeout} ms; allow more with offload's timeout option`;
     this.abandon(call, new SkerryError('ERR_CALL_TIMEOUT', message), true);
   }
 

@@ -10,6 +10,7 @@ import { checkName, checkWaitOptions, readGroupOptions, readMemberOptions } from
 import type { PoolHandle } from '../pool/pool.js';
 import { spawnPool } from '../pool/spawn-pool.js';
 import { Group } from '../supervision/group.js';
+import { offload } from '../task/offload.js';
 import type { Owner } from '../thread/owner.js';
 import { Kind, type NameQuery } from '../wire/frame.js';
 import { checkDefinition } from './definition.js';
@@ -61,6 +62,10 @@ export abstract class ContextHandle {
     const query: NameQuery = { name, module: definition.module, definition: definition.name, timeout };
     const found = (await host.calls.request(owner, Kind.Lookup, query, signal)) as [number, number] | undefined;
     return found && new RefHandle(new Watch(new ChannelHandle(host, found[0], found[1], name)));
+  }
+
+  offload(task: unknown, input: unknown, options: WaitOptions = {}): Promise<unknown> {
+    return offload(this.#owner.acting, task, input, options);
   }
 
   open<T>(options?: MailboxOptions & { daemon?: boolean }): Inbox<T> {

@@ -13,7 +13,9 @@ export class Definition {
     /** A URL. */
     readonly module: string,
     readonly name: string,
+    /** Or a task's body. */
     readonly setup: Setup,
+    readonly kind: 'isolate' | 'task' = 'isolate',
   ) {}
 }
 
@@ -39,6 +41,19 @@ function urlOf(module: string | URL): string {
   throw invalidArgument('the module', 'import.meta.url or __filename', module);
 }
 
+export function define(kind: Definition['kind'], module: string | URL, name: string, code: Setup): Definition {
+  const url = urlOf(module);
+  checkName('the name of a definition', name);
+  const known = findDefinition(url, name);
+  // The same text again is a module that a test runner has evaluated twice.
+  if (known && (known.kind !== kind || String(known.setup) !== String(code))) {
+    throw new SkerryError('ERR_DUPLICATE_DEFINITION', `${url} defines ${quote(name)} twice; give each its own name`);
+  }
+  const definition = new Definition(url, name, code, kind);
+  registry.set(url, (registry.get(url) ?? new Map<string, Definition>()).set(name, definition));
+  return definition;
+}
+
 /**
  * Declares a kind of isolate. Call it at the top level of a module, with that module's `import.meta.url` or
  * `__filename`: a thread loads the module and finds the definition by its name.
@@ -48,15 +63,6 @@ export function defineIsolate<Event = never, Args = void, Api = void>(
   name: string,
   setup: (self: Isolate<Event>, args: Args) => Api | Promise<Api>,
 ): IsolateDefinition<Event, Args, Api> {
-  const url = urlOf(module);
-  checkName('the name of a definition', name);
   checkFunction('setup', setup);
-  const known = findDefinition(url, name);
-  // The same text again is a module that a test runner has evaluated twice.
-  if (known && String(known.setup) !== String(setup)) {
-    throw new SkerryError('ERR_DUPLICATE_DEFINITION', `${url} defines ${quote(name)} twice; give each its own name`);
-  }
-  const definition = new Definition(url, name, setup as Setup);
-  registry.set(url, (registry.get(url) ?? new Map<string, Definition>()).set(name, definition));
-  return definition as unknown as IsolateDefinition<Event, Args, Api>;
+  return define('isolate', module, name, setup as Setup) as unknown as IsolateDefinition<Event, Args, Api>;
 }

@@ -80,7 +80,7 @@ function notFound(module: string, name: string): SkerryError {
   const others = definedNames(module).map(quote).join(', ') || 'nothing';
   return new SkerryError(
     'ERR_DEFINITION_NOT_FOUND',
-    `${pathOf(module)} defines ${others}, not ${quote(name)}; call defineIsolate at the top level of that module, above any run()`,
+    `${pathOf(module)} defines ${others}, not ${quote(name)}; call defineIsolate or defineTask at the top level of that module, above any run()`,
   );
 }
 

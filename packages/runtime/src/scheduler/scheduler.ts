@@ -1,9 +1,12 @@
+import { SkerryError } from 'skerry/reactive';
 import type { DeadLetter } from '../api/channel.js';
 import { keyOf } from '../channel/dead-letters.js';
 import { Recent } from '../collections/recent.js';
 import { quote } from '../errors.js';
-import { ANSWER_TIMEOUT, REMEMBERED_DEAD_THREADS } from '../limits.js';
+import { ANSWER_TIMEOUT, DEFAULT_OFFLOAD_LIMIT, REMEMBERED_DEAD_THREADS } from '../limits.js';
 import { HOST, IS_DEDICATED, IS_INBOX, MAKER, STATUS } from '../shared/slot.js';
+import { JobQueue } from '../task/job-queue.js';
+import type { Job, TaskRunner } from '../task/runner.js';
 import { type DeathNotice, readLastWords, settleDeath } from '../thread/bereavement.js';
 import type { Authority, Host } from '../thread/host.js';
 import { type Dedication, type Failure, type Inquiry, Kind, type NameQuery, type Obituary } from '../wire/frame.js';
@@ -19,6 +22,8 @@ export class Scheduler implements Authority, FleetEvents {
   readonly names: Names;
   readonly labels: Labels;
   readonly exits: Exits;
+  /** None in a system that was given no runner. */
+  readonly jobs: JobQueue | undefined;
   /** Called after each death has been dealt with. */
   onFleetChanged: (() => void) | undefined = undefined;
   private readonly estates = new Recent<number, Estate>(REMEMBERED_DEAD_THREADS);
@@ -30,7 +35,10 @@ export class Scheduler implements Authority, FleetEvents {
     readonly host: Host,
     readonly fleet: Fleet,
     readonly reports: Reports,
+    runner?: TaskRunner,
+    offloadLimit: number = DEFAULT_OFFLOAD_LIMIT,
   ) {
+    this.jobs = runner && new JobQueue(host, runner, offloadLimit);
     this.names = new Names(host);
     this.labels = new Labels(host.table, this.names);
     this.exits = new Exits(host.table);
@@ -51,7 +59,10 @@ export class Scheduler implements Authority, FleetEvents {
         return this.names.release(value as string);
       case Kind.Lookup:
         return this.names.lookup(from, c, value as NameQuery);
+      case Kind.Offload:
+        return this.offload(from, c, value as Job);
       case Kind.Cancel:
+        this.jobs?.cancel(from, c);
         return this.names.cancel(from, c);
       case Kind.Inquire:
         return this.inquire(a, b, c, value as Inquiry);
@@ -80,8 +91,20 @@ export class Scheduler implements Authority, FleetEvents {
   }
 
   onDeath(death: Death): void {
-    this.host.pump.interpose(() => this.settle(death));
-    this.onFleetChanged?.();
+    const { host } = this;
+    const settle = (): void => {
+      this.settle(death);
+      this.onFleetChanged?.();
+    };
+    host.pump.interpose(() => host.afterInput(settle));
+  }
+
+  private offload(from: number, id: number, job: Job): void {
+    if (this.jobs !== undefined) this.jobs.add(from, id, job);
+    else {
+      const error = new SkerryError('ERR_INVALID_ARGUMENT', 'this system cannot offload; call the task directly');
+      this.host.post(from, Kind.Reject, 0, 0, id, error);
+    }
   }
 
   private settle({ thread, error, lastCount }: Death): void {
@@ -99,6 +122,7 @@ export class Scheduler implements Authority, FleetEvents {
     const { hosted, orphans } = this.survey(thread);
     const moved = [...hosted].map(([reader, places]) => this.settleEstate(reader, places));
     this.names.onThreadDeath(thread);
+    this.jobs?.onThreadDeath(thread);
     const noticeFor = (id: number): DeathNotice => ({
       thread,
       error,

@@ -51,8 +51,11 @@ export async function shutDownSystem(scheduler: Scheduler, timeout: number): Pro
   const { host } = scheduler;
   const { root, pump, clock } = host;
   const cut = (): unknown => sourceCut(quote(root.name), 'shutdown');
-  const settle = (): Promise<void> => new Promise((resolve) => pump.later(resolve));
-  const until = clock.now() + timeout + 2 * ANSWER_TIMEOUT;
+  const settle = async (): Promise<void> => {
+    do await new Promise<void>((resolve) => pump.later(() => host.arrivals.whenClear(resolve)));
+    while (!pump.isIdle);
+  };
+  const deadline = clock.now() + timeout;
 
   host.directory.beginShutdown();
   root.standing = 'ended';
@@ -61,13 +64,17 @@ export async function shutDownSystem(scheduler: Scheduler, timeout: number): Pro
     attachment.cut(cut());
   }
   await stopIsolates(host, timeout);
-  await awaitStragglers(scheduler, until);
+  await awaitStragglers(scheduler, deadline + 2 * ANSWER_TIMEOUT);
   await endThreads(scheduler);
+  if (scheduler.jobs !== undefined) {
+    // What the program offloaded last may not have reached the queue yet.
+    await settle();
+    await scheduler.jobs.close(deadline - clock.now());
+  }
 
   scheduler.names.endWaits();
   for (const inbox of root.inboxes ?? []) pump.soon(() => inbox.cutOff(sourceCut('its senders', 'shutdown')));
-  do await settle();
-  while (!pump.isIdle);
+  await settle();
   scheduler.reports.end();
   host.network.close();
 }

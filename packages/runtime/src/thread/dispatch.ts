@@ -1,10 +1,8 @@
-import { SkerryError } from 'skerry/reactive';
 import type { Exit } from '../api/ref.js';
 import { IncomingCall } from '../call/incoming.js';
 import type { Mailbox } from '../channel/mailbox.js';
 import type { OpenSource } from '../channel/open-source.js';
 import { QUIET } from '../channel/sources.js';
-import { messageOf } from '../errors.js';
 import { Cell } from '../isolate/cell.js';
 import { addWatcher } from '../isolate/mourners.js';
 import type { Watch } from '../isolate/watch.js';
@@ -12,6 +10,7 @@ import { MAIN } from '../shared/directory.js';
 import { IS_EXITED, IS_INBOX, STATUS } from '../shared/slot.js';
 import { type Birth, type Downfall, type Inquiry, Kind, type Obituary } from '../wire/frame.js';
 import { slotIn } from '../wire/method-names.js';
+import { unreadable } from '../wire/value-errors.js';
 import type { Host } from './host.js';
 
 const NONE: readonly unknown[] = [];
@@ -94,15 +93,12 @@ export function dispatchDamaged(
   c: number,
   cause: unknown,
 ): void {
-  const error = new SkerryError(
-    'ERR_UNREADABLE',
-    `a value could not be rebuilt (${messageOf(cause)}); send plain data`,
-    { cause },
-  );
+  const error = unreadable(cause);
   if (kind === Kind.Event) mailboxAt(host, a, b)?.pushUnreadable(c, error);
   else if (kind === Kind.Fault) mailboxAt(host, a, b)?.pushFault(error);
   else if (kind === Kind.Reply || kind === Kind.Reject) host.calls.reject(c, error);
-  else if (kind === Kind.Call || kind === Kind.CallWithOne) host.post(from, Kind.Reject, 0, 0, c, error);
+  else if (kind === Kind.Call || kind === Kind.CallWithOne || kind === Kind.Offload)
+    host.post(from, Kind.Reject, 0, 0, c, error);
   else throw error;
 }
 
@@ -117,10 +113,7 @@ function dispatchRare(host: Host, from: number, kind: Kind, a: number, b: number
     case Kind.Seal:
       return mailboxAt(host, a, b)?.review();
     case Kind.Recounted:
-      return host.pump.soon(() => {
-        host.network.catchUp();
-        mailboxAt(host, a, b)?.onRecounted();
-      });
+      return host.pump.soon(() => host.afterInput(() => mailboxAt(host, a, b)?.onRecounted()));
     case Kind.WantRoom: {
       const mailbox = mailboxAt(host, a, b);
       return mailbox ? mailbox.wantRoom(from, c) : host.signal(from, Kind.Nudge, a, b, 0);

@@ -1,5 +1,3 @@
-import { inspect } from 'node:util';
-import { SkerryError } from 'skerry/reactive';
 import type { Handles } from '#transport';
 import { Calls } from '../call/calls.js';
 import { DeadLetters } from '../channel/dead-letters.js';
@@ -15,10 +13,12 @@ import { Directory, MAIN } from '../shared/directory.js';
 import { SlotMap } from '../shared/slot-map.js';
 import { Table } from '../shared/table.js';
 import { Turnstile } from '../shared/turnstile.js';
+import { Arrivals } from '../task/arrivals.js';
 import { type Failure, Kind } from '../wire/frame.js';
 import { HandleCodec } from '../wire/handles.js';
 import { Loopback } from '../wire/loopback.js';
 import type { Network, Receiver, Wire } from '../wire/network.js';
+import { unsendableThrown } from '../wire/value-errors.js';
 import type { Clock } from './clock.js';
 import { dispatch, dispatchDamaged } from './dispatch.js';
 import { Pump } from './pump.js';
@@ -61,6 +61,7 @@ export class Host<Net extends Network = Network> implements Receiver {
   readonly loader: Loader;
   readonly random: () => number;
   readonly handles: HandleCodec = new HandleCodec(this);
+  readonly arrivals: Arrivals = new Arrivals(this);
   readonly network: Net;
   readonly pump: Pump;
   readonly root: Root = new Root(this);
@@ -111,10 +112,13 @@ export class Host<Net extends Network = Network> implements Receiver {
 
   /** Posts once all that has been sent to this thread by now has been read. */
   postAfterInput(thread: number, kind: Kind, a: number, b: number, c: number, value: unknown): void {
-    this.pump.soon(() => {
-      this.network.catchUp();
-      this.post(thread, kind, a, b, c, value);
-    });
+    this.pump.soon(() => this.afterInput(() => this.post(thread, kind, a, b, c, value)));
+  }
+
+  /** Delivers all that has been sent here by now, then runs `task`: at once, unless a task's module is loading. */
+  afterInput(task: () => void): void {
+    this.network.catchUp();
+    this.arrivals.whenClear(task);
   }
 
   /** Signals the thread that reads a channel. Returns false if its slot has been freed. */
@@ -156,17 +160,22 @@ export class Host<Net extends Network = Network> implements Receiver {
     try {
       return this.copy(error);
     } catch {
-      const shown = inspect(error, { customInspect: false });
-      return new SkerryError('ERR_UNSENDABLE', `a value that cannot be sent was thrown: ${shown}; throw an Error`);
+      return unsendableThrown(error);
     }
   }
 
   receive(from: number, kind: Kind, a: number, b: number, c: number, value: unknown, size: number): void {
-    dispatch(this, from, kind, a, b, c, value, size);
+    if (this.arrivals.isHolding) this.hold(from, kind, a, b, c, value, size);
+    else dispatch(this, from, kind, a, b, c, value, size);
   }
 
   receiveDamaged(from: number, kind: Kind, a: number, b: number, c: number, error: unknown): void {
-    dispatchDamaged(this, from, kind, a, b, c, error);
+    if (this.arrivals.isHolding) this.arrivals.hold(() => dispatchDamaged(this, from, kind, a, b, c, error));
+    else dispatchDamaged(this, from, kind, a, b, c, error);
+  }
+
+  flush(): void {
+    this.arrivals.release();
   }
 
   shouldYield(): boolean {
@@ -175,5 +184,10 @@ export class Host<Net extends Network = Network> implements Receiver {
 
   wake(): void {
     this.pump.wake();
+  }
+
+  /** Apart from `receive`, where the closure would cost every frame an allocation. */
+  private hold(from: number, kind: Kind, a: number, b: number, c: number, value: unknown, size: number): void {
+    this.arrivals.hold(() => dispatch(this, from, kind, a, b, c, value, size));
   }
 }

@@ -91,6 +91,15 @@ export class Pump {
     });
   }
 
+  /** Runs `task` once `wait` has resolved. Until then the thread is not at rest. */
+  after(wait: Promise<void>, task: () => void): void {
+    this.postponed++;
+    void wait.then(() => {
+      this.postponed--;
+      this.soon(task);
+    });
+  }
+
   /**
    * For the rare wait that nothing announces the end of: wakes `waiter` once `isOver`. Looking is no activity, and
    * does not keep the process alive.

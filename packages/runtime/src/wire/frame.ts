@@ -87,6 +87,8 @@ export enum Kind {
   Unname,
   /** c: the caller's number for the request. Value: a `NameQuery`. */
   Lookup,
+  /** c: the caller's number for the request. Value: a `Job`. The `Reply` is an `Outcome`. */
+  Offload,
   /** Asks how an isolate ended, when its host cannot say. c: the watcher's ticket. Value: an `Inquiry`. */
   Inquire,
   /** Value: an `Obituary`. */

@@ -1,11 +1,12 @@
 import { type Handles, type Portable, Unsendable } from '#transport';
-import { ChannelHandle, ComposedChannel } from '../channel/channel.js';
+import { type AnyChannel, ChannelHandle, ComposedChannel } from '../channel/channel.js';
 import { FamilyHandle, MemberChannel, MemberRef } from '../family/family.js';
 import { RefHandle } from '../isolate/ref.js';
 import { Callee } from '../isolate/remote.js';
 import { Watch } from '../isolate/watch.js';
 import { Membership, PoolChannel, PoolHandle } from '../pool/pool.js';
 import type { Routing } from '../pool/routing.js';
+import { addressOfTask, type TaskAddress } from '../task/task.js';
 import type { Host } from '../thread/host.js';
 
 /** Flat, because a channel travels with many a spawn, and an object is cheaper to encode than an array. */
@@ -24,6 +25,7 @@ type Packed =
       readonly members: Address[];
       readonly routing: Routing;
     }
+  | { readonly is: 'composed'; readonly original: Packed; readonly tasks: TaskAddress[] }
   | { readonly is: 'family'; readonly name: string; readonly shards: Address[] }
   | { readonly is: 'member' | 'member-channel'; readonly name: string; readonly shard: Address; readonly key: unknown };
 
@@ -49,9 +51,7 @@ export class HandleCodec implements Handles {
     }
     if (handle instanceof FamilyHandle)
       return { is: 'family', name: handle.name, shards: this.addressesOf(handle.shards) };
-    if (handle instanceof ComposedChannel) {
-      throw new Unsendable('a channel composed from a closure', 'send the original channel, and compose it there');
-    }
+    if (handle instanceof ComposedChannel) return this.packComposed(handle);
     const { name, shard, key } = handle instanceof MemberChannel ? handle.member : (handle as MemberRef);
     return {
       is: handle instanceof MemberChannel ? 'member-channel' : 'member',
@@ -68,6 +68,11 @@ export class HandleCodec implements Handles {
         return this.channelAt(packed);
       case 'ref':
         return this.refAt(packed);
+      case 'composed':
+        return packed.tasks.reduceRight<AnyChannel>(
+          (inner, task) => new ComposedChannel(inner, this.host.arrivals.taskAt(task)),
+          this.unpack(packed.original) as AnyChannel,
+        );
       case 'family':
         return new FamilyHandle(
           packed.name,
@@ -107,6 +112,21 @@ export class HandleCodec implements Handles {
 
   private addressesOf(refs: readonly RefHandle[]): Address[] {
     return refs.map((ref) => this.addressOf('ref', ref.channel));
+  }
+
+  /** The tasks are listed in the order in which an event meets them. */
+  private packComposed(composed: ComposedChannel): Packed {
+    const tasks: TaskAddress[] = [];
+    let channel: AnyChannel = composed;
+    for (; channel instanceof ComposedChannel; channel = channel.inner) {
+      const task = addressOfTask(channel.project);
+      if (task === undefined) {
+        const advice = 'make the function with defineTask, or send the original channel and compose it there';
+        throw new Unsendable('a channel composed from a closure', advice);
+      }
+      tasks.push(task);
+    }
+    return { is: 'composed', original: this.pack(channel), tasks };
   }
 
   private packPool(is: 'pool' | 'pool-channel' | 'broadcast', { name, members, router }: Membership): Packed {

@@ -140,6 +140,7 @@ export class Mesh implements Network {
   drop(thread: number): number {
     const links = this.inlets.filter((inlet) => inlet.thread === thread);
     for (const inlet of links) while (this.readOne(inlet));
+    this.options.receiver.flush();
     const peer = this.peers.get(thread);
     if (peer) peer.link = undefined;
     for (const { link } of links) link.close();

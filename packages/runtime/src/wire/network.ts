@@ -20,6 +20,8 @@ export interface Receiver {
   receive(from: number, kind: Kind, a: number, b: number, c: number, value: unknown, size: number): void;
   /** The frame's value could not be rebuilt. */
   receiveDamaged(from: number, kind: Kind, a: number, b: number, c: number, error: unknown): void;
+  /** A thread is about to be forgotten: any frames that were put off must be acted on now. */
+  flush(): void;
   /** Called between frames, each time their number has doubled. */
   shouldYield(): boolean;
   /** Input has come for a sleeping thread. */
