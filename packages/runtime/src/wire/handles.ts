@@ -53,6 +53,7 @@ export class HandleCodec implements Handles {
       return { is: 'family', name: handle.name, shards: this.addressesOf(handle.shards) };
     if (handle instanceof ComposedChannel) return this.packComposed(handle);
     const { name, shard, key } = handle instanceof MemberChannel ? handle.member : (handle as MemberRef);
+    if (handle instanceof MemberChannel && shard.host === this.host) this.onChannel?.(shard.channel);
     return {
       is: handle instanceof MemberChannel ? 'member-channel' : 'member',
       name,
