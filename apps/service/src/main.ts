@@ -1,0 +1,4 @@
+import { serve } from './serve.js';
+import { startIsolates } from './skerry-backend.js';
+
+await serve(startIsolates);

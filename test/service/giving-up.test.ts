@@ -1,0 +1,22 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { startService } from './service.fixture.js';
+
+const POLL = { timeout: 30_000, interval: 5 };
+let users = 0;
+
+test('a bad setting is named, with exit code 1', async () => {
+  await expect(startService({ PORT: 'http' })).rejects.toThrow(/exit code 1: service: PORT must be a whole number/);
+});
+
+test('a thread that keeps dying ends the service with exit code 1', async () => {
+  const doomed = await startService({ WORKERS: '1' });
+  onTestFinished(() => void doomed.child.kill('SIGKILL'));
+  // Each restart makes the newest thread, so the same isolate dies every time.
+  for (let deaths = 0; deaths < 6; deaths++) {
+    await expect
+      .poll(async () => (await doomed.request(`/users/u${users++}/primes`, { below: 10 })).status, POLL)
+      .toBe(200);
+    await doomed.killThread(Math.max(...(await doomed.threads())));
+  }
+  expect(await doomed.closed).toEqual({ code: 1, stderr: expect.stringContaining('service: ') });
+});
