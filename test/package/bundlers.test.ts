@@ -59,8 +59,13 @@ test('a build whose entry points share nothing names the second copy', async () 
 test("a build that writes in the source's path names that path", async () => {
   const changes = {
     "entry: 'skerry/entry',": '',
-    'module: { parser: { javascript: { importMeta: false } } }': "externals: ['skerry']",
+    'module: { parser: { javascript: { importMeta: false, createRequire: false } } }': "externals: ['skerry']",
   };
   const { result, source } = await buildAndRun('webpack', changes, { hasPackage: true });
   expectFailure(result, `${join(source, 'isolates.js')}: there is no such file`);
+});
+
+test("a bundle with the tasks' entry offloads, with piscina beside it", async () => {
+  const changes = { "'./src/main.js'": "'./src/offloads.js', 'task-entry': 'skerry/task-entry'" };
+  expect((await buildAndRun('esbuild', changes, { hasPackage: true })).result).toEqual(printed('42'));
 });
