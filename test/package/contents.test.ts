@@ -11,7 +11,7 @@ const textsOf = (ending) =>
   files.filter((path) => path.endsWith(ending)).map((path) => readFileSync(join(root, path), 'utf8'));
 
 test('the tarball holds only built code, declarations and documents', () => {
-  const wanted = /^(package\.json|README\.md|LICENSE|docs\/.+|dist\/.+(\.js|\.d\.ts|\/required))$/;
+  const wanted = /^(package\.json|README\.md|LICENSE|docs\/.+|dist\/.+(\.c?js|\.d\.ts|\/required))$/;
   expect(files.filter((path) => !wanted.test(path) || /\.(test|fixture)\./.test(path))).toEqual([]);
 });
 
@@ -50,6 +50,6 @@ test('a JavaScript program loads no TypeScript support, on any thread', async ()
   const guarded = (file) =>
     project.node(join(project.modules, '.bin/skerry'), ['run', file], ['--no-deprecation', '--import', './guard.cjs']);
   expect(await guarded('one-file.js')).toEqual(printed('false'));
-  project.write('empty.ts', '');
-  expect((await guarded('empty.ts')).stderr).toContain('loaded tsx');
+  project.write('enum.ts', 'enum Needed {}');
+  expect((await guarded('enum.ts')).stderr).toContain('loaded tsx');
 });

@@ -12,7 +12,7 @@ export const REASONS = {
   sealed: 'the channel was sealed',
   exited: 'the receiver had ended',
   stopping: 'the receiver was stopping',
-  'no-reader': 'nothing was reading its events any more',
+  'no-reader': 'its last reader had left',
   overflow: 'its mailbox was full',
   unreadable: 'it could not be rebuilt on arrival',
   failed: 'the receiver failed',

@@ -4,6 +4,7 @@ import { codeOf, messageOf, quote } from '../errors.js';
 import { ANSWER_TIMEOUT, MAX_DURATION } from '../limits.js';
 import { systemClock } from '../thread/clock.js';
 import { ownFile } from '../worker/own-files.js';
+import { workerFlags } from '../worker/worker-thread.js';
 import type { Job, Outcome, TaskRunner } from './runner.js';
 import { loadPiscina, TASK_THREAD_DATA } from './task-thread.js';
 
@@ -63,6 +64,7 @@ export class PiscinaRunner implements TaskRunner {
     const pool = new (loadPiscina().Piscina)({
       filename,
       workerData: TASK_THREAD_DATA,
+      execArgv: workerFlags(),
       minThreads: 0,
       maxThreads: this.capacity,
       idleTimeout: Infinity,

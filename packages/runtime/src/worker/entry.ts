@@ -76,7 +76,9 @@ const control: Control = {
   notify(notice) {
     const { code, message } = notice.error as SkerryError;
     const error = Object.assign(new SkerryError(code, ''), { message, stack: `SkerryError: ${message}` });
-    host.pump.interpose(() => settleDeath(host, { ...notice, error }, readLastWords(host, notice.thread)));
+    const settle = (): void => settleDeath(host, { ...notice, error }, readLastWords(host, notice.thread));
+    // Frames may be held back while a task loads, and must not be let go early.
+    return new Promise<void>((done) => host.pump.interpose(() => host.afterInput(() => done(settle()))));
   },
   ping() {},
   probe: () => void Atomics.add(settings.pulse, 0, 1),

@@ -22,7 +22,7 @@ export interface WorkerSettings {
 /** The scheduler's rare requests to a worker. Events, calls and spawns never go this way. */
 export interface Control {
   link(thread: number, end: LinkEnd): void;
-  notify(notice: DeathNotice): void;
+  notify(notice: DeathNotice): Promise<void>;
   ping(): void;
   probe(): void;
   whenIdle(): Promise<number>;

@@ -16,7 +16,7 @@ import type { Control, WorkerSettings } from './protocol.js';
 import { type Vitals, Watchdog } from './watchdog.js';
 
 /** A worker inherits the process's flags, but fails on those that say how to read a program given as text. */
-function workerFlags(): string[] | undefined {
+export function workerFlags(): string[] | undefined {
   const flags = process.execArgv;
   if (!flags.some((flag) => flag.startsWith('--input-type'))) return undefined;
   const takesText = /^(--input-type|--eval|--print|-e|-p|-pe)$/;
