@@ -2,11 +2,12 @@ import { accessSync, constants, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { compile } from './harness/compile.js';
+import { compile, compileErlang } from './harness/compile.js';
 import { findSuites } from './harness/find-suites.js';
+import { alternate, groupRows } from './harness/measure.js';
 import type { Row } from './harness/row.js';
 import { isInstalled, runSide } from './harness/run-side.js';
-import { alternate, type Score, scoreMean, scoreRow } from './harness/score.js';
+import { type Score, scoreMean, scoreRow } from './harness/score.js';
 import { table } from './harness/table.js';
 
 const USAGE = `Usage: pnpm bench [filter...] [--runs N] [--json file]
@@ -34,22 +35,25 @@ async function main(): Promise<void> {
 
   const byRow = new Map<Row, Score>();
   const leftOut: { name: string; reason: string }[] = [];
-  for (const { row, label } of chosen) {
+  const ready = chosen.filter(({ row }) => {
     const missing = row.needs?.find((program) => !isInstalled(program));
-    if (missing) {
-      leftOut.push({ name: row.name, reason: `${missing} is not installed` });
-      continue;
-    }
-    console.error(`Measuring ${label}`);
-    try {
-      const figures = alternate(row, runs, (side) => runSide(side, row.timeout));
-      byRow.set(row, scoreRow(row, figures));
-    } catch (error) {
-      // The other rows may have taken minutes, so they are still reported.
-      const { message } = error as Error;
-      console.error(message);
-      leftOut.push({ name: row.name, reason: message.split('\n')[0] });
-      process.exitCode = 1;
+    if (missing) leftOut.push({ name: row.name, reason: `${missing} is not installed` });
+    return !missing;
+  });
+  if (ready.some(({ row }) => row.needs?.includes('erlc'))) compileErlang();
+  for (const group of groupRows(ready.map(({ row }) => row))) {
+    for (const { row, label } of ready) if (group.includes(row)) console.error(`Measuring ${label}`);
+    const figuresOf = alternate(group, runs, runSide);
+    for (const row of group) {
+      try {
+        byRow.set(row, scoreRow(row, figuresOf(row)));
+      } catch (error) {
+        // The other rows may have taken minutes, so they are still reported.
+        const { message } = error as Error;
+        console.error(`${row.name}: ${message}`);
+        leftOut.push({ name: row.name, reason: message.split('\n')[0] });
+        process.exitCode = 1;
+      }
     }
   }
 

@@ -1,8 +1,9 @@
 import { fileURLToPath } from 'node:url';
 import type { Side } from './row.js';
+import type { Printed } from './run-side.js';
 
 /** The default export of a module under `workloads/`. It throws if its result is wrong, and ends what it starts. */
-export type Workload<Args = void> = (args: Args) => number | Promise<number>;
+export type Workload<Args = void> = (args: Args) => Printed | Promise<Printed>;
 
 const compiled = (path: string): string => fileURLToPath(new URL(`../../dist/${path}`, import.meta.url));
 

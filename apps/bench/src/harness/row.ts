@@ -5,6 +5,8 @@ export interface Side {
   readonly command: readonly [string, ...string[]];
   /** For a side that sets its own threads or addresses. */
   readonly env?: Readonly<Record<string, string>>;
+  /** Which figure to take, where the last line is a JSON object of several. */
+  readonly figure?: string;
 }
 
 export interface Row {

@@ -1,21 +1,11 @@
 import { expect, test } from 'vitest';
-import { alternate, median, scoreMean, scoreRow } from './score.js';
+import { median, scoreMean, scoreRow } from './score.js';
 
 const side = (name) => ({ name, command: [name] });
 const row = (peers, rest) => ({ name: 'row', unit: 'x', skerry: side('s'), peers: [...peers].map(side), ...rest });
 
 test('the median sorts by value, and averages the middle two of an even count', () => {
   expect([median([7]), median([100, 9, 20]), median([100, 9, 20, 10])]).toEqual([7, 20, 15]);
-});
-
-test('every other round goes backwards, and each figure stays with its side', () => {
-  let order = '';
-  const figures = alternate(row('ab'), 3, ({ name }) => {
-    order += name;
-    return order.length;
-  });
-  expect(order).toBe('sabbassab');
-  expect(figures.map(String)).toEqual(['1,6,7', '2,5,8', '3,4,9']);
 });
 
 test('the ratio is the median of paired ratios, not the ratio of medians', () => {

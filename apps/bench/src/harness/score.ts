@@ -1,4 +1,4 @@
-import type { Mean, Row, Side } from './row.js';
+import type { Mean, Row } from './row.js';
 
 export interface Figures {
   readonly name: string;
@@ -26,15 +26,6 @@ export interface Score {
 export function median(values: readonly number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-}
-
-/** Each side's figures, Skerry's first. Every other round goes backwards, so that drift favours no side. */
-export function alternate(row: Row, rounds: number, run: (side: Side) => number): number[][] {
-  const sides = [row.skerry, ...row.peers].map((side) => ({ side, runs: [] as number[] }));
-  for (let round = 0; round < rounds; round++) {
-    for (const { side, runs } of round % 2 ? sides.toReversed() : sides) runs.push(run(side));
-  }
-  return sides.map(({ runs }) => runs);
 }
 
 /** Pairs figures by round, and takes the peer against which the median ratio is worst. */
