@@ -6,9 +6,12 @@ import { fileURLToPath } from 'node:url';
 
 const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 
-/** Starts the service with `skerry run`, on a free port of its default host. */
-export async function startService(env) {
-  const child = spawn(process.execPath, [path('../../dist/apps/cli/src/main.js'), 'run', path('killable.fixture.ts')], {
+/** Starts the service on a free port of its default host: its source with `skerry run`, or JavaScript with Node. */
+export async function startService(env, { compiled = false } = {}) {
+  const args = compiled
+    ? ['--import', new URL('killable.fixture.js', import.meta.url).href, path('../../apps/service/dist/main.js')]
+    : [path('../../dist/apps/cli/src/main.js'), 'run', path('source.fixture.ts')];
+  const child = spawn(process.execPath, args, {
     env: { ...process.env, HOST: '', PORT: '0', ...env },
     stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
     timeout: 50_000,
