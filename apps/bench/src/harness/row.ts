@@ -22,6 +22,8 @@ export interface Row {
   readonly peers: readonly Side[];
   /** Programs on the PATH without which the row is left out, and reported as such. */
   readonly needs?: readonly string[];
+  /** For a figure that needs more or fewer rounds than were asked for. */
+  readonly rounds?: (asked: number) => number;
   /** Default 120,000, for one run of one side. */
   readonly timeout?: number;
 }

@@ -1,15 +1,20 @@
 import type { Score } from './score.js';
 
-const figure = new Intl.NumberFormat('en', { maximumSignificantDigits: 3 }).format;
-const times = (ratio: number | undefined): string => (ratio === undefined ? '' : `${ratio.toFixed(2)}×`);
+export const figure = new Intl.NumberFormat('en', { maximumSignificantDigits: 3 }).format;
+export const times = (ratio: number | undefined): string => (ratio === undefined ? '' : `${ratio.toFixed(2)}×`);
 
-function linesOf({ name, unit, better, sides, peer, ratio, ratios, target, bound, met }: Score): string[][] {
+export function goalOf({ unit, better, target, bound }: Score): string {
+  const limit = bound === undefined ? '' : `${better === 'lower' ? '≤' : '≥'} ${figure(bound)} ${unit}`;
+  return `${times(target)} ${limit}`.trim();
+}
+
+function linesOf(score: Score): string[][] {
+  const { name, unit, sides, peer, ratio, ratios, met } = score;
   const cells = sides.map((side) => [side.name + (side.name === peer ? ' *' : ''), `${figure(side.median)} ${unit}`]);
   const range = ratios ? `${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)}` : '';
-  const limit = bound === undefined ? '' : `${better === 'lower' ? '≤' : '≥'} ${figure(bound)} ${unit}`;
   const verdict = met === undefined ? '' : met ? 'yes' : 'NO';
   return [
-    [name, ...(cells[0] ?? ['', '']), times(ratio), range, `${times(target)} ${limit}`.trim(), verdict],
+    [name, ...(cells[0] ?? ['', '']), times(ratio), range, goalOf(score), verdict],
     ...cells.slice(1).map((side) => ['', ...side]),
   ];
 }

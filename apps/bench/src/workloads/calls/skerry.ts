@@ -1,7 +1,8 @@
 import { ok } from 'node:assert/strict';
 import { isMainThread } from 'node:worker_threads';
 import { createSystem, defineIsolate } from 'skerry';
-import { callRate } from './call-rate.js';
+import type { Printed } from '../../harness/run-side.js';
+import { type Drive, drive } from './drive.js';
 import fill from './fill.js';
 
 const Filler = defineIsolate(import.meta.url, 'filler', () => {
@@ -9,10 +10,10 @@ const Filler = defineIsolate(import.meta.url, 'filler', () => {
   return { fill };
 });
 
-export default async function measure({ inFlight }: { inFlight: number }): Promise<number> {
+export default async function measure(how: Drive): Promise<Printed> {
   const system = createSystem();
   const filler = system.spawn(Filler);
-  const figure = await callRate(inFlight, (order) => filler.call.fill(order));
+  const figure = await drive(how, (order) => filler.call.fill(order));
   await system.shutdown();
   return figure;
 }
