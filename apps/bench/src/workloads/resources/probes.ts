@@ -29,7 +29,8 @@ export type Probes = readonly RefOf<typeof Probe>[];
 export async function probeThreads(system: System, threads: number): Promise<Probes> {
   const byThread = new Map<number, Probes[number]>();
   for (let round = 0; round < 100 && byThread.size < threads; round++) {
-    const probes = Array.from({ length: threads }, () => system.spawn(Probe));
+    // A probe must answer the others while it waits for them.
+    const probes = Array.from({ length: threads }, () => system.spawn(Probe, undefined, { concurrency: 2 }));
     await Promise.all(probes.map(async (probe) => byThread.set(await probe.call.thread(), probe)));
   }
   equal(byThread.size, threads, 'isolates must spread over every thread');
