@@ -34,7 +34,7 @@ export function chart(reports: readonly Report[]): string {
     backgroundColor: '#fff',
     color: COLOURS,
     title: { text: 'Skerry beside its peers', subtext: 'Right of 1×, Skerry is ahead', left: 10, top: 8 },
-    legend: { top: 16, right: 20 },
+    legend: { top: 16, right: 20, itemWidth: 12, itemHeight: 12, itemGap: 24 },
     grid: { left: 400, right: 30, top: 70, bottom: 40 },
     xAxis: {
       type: 'log',

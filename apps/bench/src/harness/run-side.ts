@@ -25,10 +25,10 @@ export function runSide(side: Side, timeout = 120_000): Printed {
   const [program, ...args] = side.command;
   const inherited = Object.fromEntries(Object.entries(process.env).filter(([name]) => !TUNING.test(name)));
   const env = { ...inherited, ...side.env };
-  const run = spawnSync(program, args, { env, timeout, killSignal: 'SIGKILL', encoding: 'utf8' });
+  const run = spawnSync(program, args, { env, timeout, killSignal: 'SIGKILL', encoding: 'utf8', maxBuffer: 2 ** 28 });
   if (run.error || run.status !== 0) {
     const cause = run.error?.message ?? run.signal ?? `exit code ${run.status}`;
-    throw new Error(`${side.name} failed (${cause})\n${run.stderr || run.stdout || ''}`.trimEnd());
+    throw new Error(`${side.name} failed (${cause})\n${(run.stderr || run.stdout || '').slice(-4000)}`.trimEnd());
   }
   const last = run.stdout.trimEnd().split('\n').at(-1);
   const printed = parse(last ?? '');

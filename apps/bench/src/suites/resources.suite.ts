@@ -50,7 +50,7 @@ export default {
     footprint('memory for each idle isolate', 'bytes', 'idle', 'bytes', { bound: 1200 }),
     footprint('isolates alive at once', 'isolates', 'idle', 'alive', { better: 'higher', bound: 1_000_000 }),
     ...scaling,
-    footprint('64 threads that all talk: link memory', 'MB', 'links', 'links'),
+    footprint('64 threads that all talk: shared memory', 'MB', 'links', 'links'),
     footprint('64 threads that all talk: whole process, resident', 'MB', 'links', 'resident'),
   ],
 } satisfies Suite;

@@ -1,7 +1,7 @@
 import { equal } from 'node:assert/strict';
 import { threadId } from 'node:worker_threads';
 import { defineIsolate, type Isolate, type RefOf, type System } from 'skerry';
-import { threadMemory } from './thread-memory.js';
+import { sharedMemory, threadMemory } from './thread-memory.js';
 
 /** Idle isolates count themselves for each thread, so that waiting for them adds nothing to their refs. */
 const tally = { started: 0, woken: 0 };
@@ -20,6 +20,7 @@ type Greeter = { call: { thread(): Promise<number> } };
 const Probe = defineIsolate(import.meta.url, 'probe', () => ({
   thread: (): number => threadId,
   memory: threadMemory,
+  shared: sharedMemory,
   tally: (key: keyof typeof tally): number => tally[key],
   greet: (others: Greeter[]): Promise<number[]> => Promise.all(others.map((other) => other.call.thread())),
 }));
@@ -42,6 +43,10 @@ const sum = (parts: number[]): number => parts.reduce((total, part) => total + p
 /** Heap, buffers and shared memory on all threads. */
 export async function memory(probes: Probes): Promise<number> {
   return sum(await Promise.all(probes.map((probe) => probe.call.memory()))) + threadMemory();
+}
+
+export async function shared(probes: Probes): Promise<number> {
+  return sum(await Promise.all(probes.map((probe) => probe.call.shared()))) + sharedMemory();
 }
 
 export async function untilTally(probes: Probes, key: keyof typeof tally, count: number): Promise<number> {

@@ -14,11 +14,13 @@ globalThis.SharedArrayBuffer = new Proxy(SharedArrayBuffer, {
   },
 });
 
+export const sharedMemory = (): number => shared.reduce((sum, buffer) => sum + buffer.byteLength, 0);
+
 /** The bytes of this thread's live heap, its buffers, and the shared memory that it made. */
 export function threadMemory(): number {
   // The second collection waits for the first one's sweep of buffers.
   collect();
   collect();
   const { heapUsed, external } = process.memoryUsage();
-  return shared.reduce((sum, buffer) => sum + buffer.byteLength, heapUsed + external);
+  return heapUsed + external + sharedMemory();
 }
