@@ -14,6 +14,7 @@ import { createContext, Owner } from '../thread/owner.js';
 import { markOf, running } from '../thread/running.js';
 import { OwnedTimers } from '../thread/timers.js';
 import type { Cell } from './cell.js';
+import type { Definition } from './definition.js';
 
 /** What code that outlives its isolate meets as a matter of course. */
 const ECHOES = new Set(['ABORT_ERR', 'ERR_DISPOSED', 'ERR_ISOLATE_EXITED', 'ERR_CHANNEL_CLOSED', 'ERR_SOURCE_CUT']);
@@ -46,6 +47,10 @@ export abstract class Actor extends Owner {
 
   get channel(): ChannelHandle {
     return this.cell.channel;
+  }
+
+  override get definition(): Definition | undefined {
+    return this.cell.definition;
   }
 
   get scope(): Scope {
@@ -100,8 +105,8 @@ export abstract class Actor extends Owner {
   /** From now on what it sends is a dead letter. Ends its attachments with `cut`, its inboxes and its scope. */
   expire(cut: Cut, reason: Reason): void {
     this.standing = 'ended';
-    for (const attachment of this.attachments ?? []) attachment.cut(cut(attachment.opened));
-    for (const inbox of this.inboxes ?? []) inbox.close(reason);
+    if (this.attachments) for (const attachment of this.attachments) attachment.cut(cut(attachment.opened));
+    if (this.inboxes) for (const inbox of this.inboxes) inbox.close(reason);
     const scope = this.ownScope;
     if (scope !== undefined) this.guard(() => scope.dispose());
   }

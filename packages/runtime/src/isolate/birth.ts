@@ -4,22 +4,23 @@ import { QUIET } from '../channel/sources.js';
 import { MOVING } from '../shared/slot.js';
 import type { Host } from '../thread/host.js';
 import type { Owner } from '../thread/owner.js';
-import { Kind } from '../wire/frame.js';
+import { type Birth, Kind } from '../wire/frame.js';
 import type { Wire } from '../wire/network.js';
 
 /** How the channels in an isolate's arguments are held open for its setup. */
 
-/** Runs `copy`, and returns the channels that it met. */
-export function collectChannels(host: Host, copy: () => void): ChannelHandle[] {
-  const { handles } = host;
-  const outer = handles.onChannel;
+/** Returns the channels that are in it. */
+export function stageBirth(host: Host, wire: Wire, birth: Birth): ChannelHandle[] {
+  const { handles, loopback } = host;
+  const outer = handles.channelsMet;
   const channels: ChannelHandle[] = [];
-  handles.onChannel = (channel) => channels.push(channel);
+  handles.channelsMet = channels;
   try {
-    copy();
+    if (wire === loopback) loopback.stageList(birth);
+    else wire.stage(birth);
     return channels;
   } finally {
-    handles.onChannel = outer;
+    handles.channelsMet = outer;
   }
 }
 
@@ -48,7 +49,7 @@ export function holdOpen(
 
 /** The holds that have come from each thread, until the frame that says whose they are. */
 export class ArrivingHolds {
-  private readonly byThread = new Map<number, OpenSource[]>();
+  private readonly byThread = new Map<number, OpenSource[] | undefined>();
 
   constructor(private readonly host: Host) {}
 
@@ -68,7 +69,8 @@ export class ArrivingHolds {
   take(from: number): OpenSource[] | undefined {
     const holds = this.byThread.get(from);
     if (holds === undefined) return undefined;
-    this.byThread.delete(from);
+    // Not deleted: a Map that is added to and deleted from all the time keeps rebuilding itself.
+    this.byThread.set(from, undefined);
     for (const hold of holds) hold.reopenIfMoved();
     return holds;
   }

@@ -49,7 +49,7 @@ export class Cell implements Reader, Runnable {
   wasDown = false;
   refusesCalls = false;
   hasToldCaller = false;
-  private definition: Definition | undefined = undefined;
+  definition: Definition | undefined = undefined;
   private args: unknown = undefined;
   private claim: 'open' | 'granted' | 'refused' = 'open';
   private ownChannel: ChannelHandle | undefined = undefined;
@@ -105,7 +105,8 @@ export class Cell implements Reader, Runnable {
     if (settings.period > 0) this.metronome = new Metronome(this, settings.period);
     if (settings.startsDown) this.recoverOrders();
     this.load(module, definition);
-    this.onMail();
+    if (parentThread === this.host.id && this.host.place >= 0) this.host.pump.scheduleBirth(this);
+    else this.onMail();
   }
 
   onNamed(isGranted: boolean): void {

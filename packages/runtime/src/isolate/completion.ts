@@ -22,7 +22,7 @@ export function complete(life: Life): void {
 }
 
 function hasLiveInbox(life: Life): boolean {
-  for (const inbox of life.inboxes ?? []) if (inbox.keepsOwnerAlive) return true;
+  if (life.inboxes) for (const inbox of life.inboxes) if (inbox.keepsOwnerAlive) return true;
   return false;
 }
 

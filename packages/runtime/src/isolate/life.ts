@@ -203,8 +203,9 @@ export class Life extends Actor implements FeedHooks {
   /** With `cut`, their receivers learn that this isolate's share is missing. */
   releaseHolds(cut?: Cut): void {
     const { holds } = this;
+    if (holds === undefined) return;
     this.holds = undefined;
-    for (const hold of holds ?? []) {
+    for (const hold of holds) {
       const error = cut?.(hold);
       if (error !== undefined) hold.fault(error);
       hold.end();

@@ -10,17 +10,16 @@ import { Ward } from '../supervision/ward.js';
 import type { Host } from '../thread/host.js';
 import type { Owner } from '../thread/owner.js';
 import { type Birth, type Dedication, Kind, type NameQuery } from '../wire/frame.js';
-import { collectChannels, holdOpen } from './birth.js';
+import { holdOpen, stageBirth } from './birth.js';
 import { checkDefinition, type Definition } from './definition.js';
 import { RefHandle } from './ref.js';
 import { Watch } from './watch.js';
 
 function place(host: Host, plan: SpawnPlan, name: string): number {
   const { placement, resourceLimits } = plan;
-  if (placement === 'pool') return host.directory.nextPoolThread();
   if (placement === 'main') return MAIN;
   if (placement === 'here') return host.id;
-  if (placement !== 'dedicated') return host.directory.poolThread(placement);
+  if (typeof placement === 'number') return host.directory.poolThread(placement);
   const thread = host.directory.reserveThread();
   const dedication: Dedication = { name, resourceLimits: resourceLimits && { ...resourceLimits } };
   host.tellScheduler(Kind.Dedicate, thread, 0, dedication);
@@ -55,8 +54,10 @@ export function spawnBy(
   if (isNamed || concurrency !== 1 || period !== 0 || onFailure !== 'stop') {
     birth[4] = { concurrency, period, onFailure, isNamed, isClaiming };
   }
-  const label = host.labelFor(definition.name);
-  const to = place(host, plan, name);
+  const habits = host.habitsOf(definition.name);
+  const { label } = habits;
+  const isRecursive = owner.definition === definition;
+  const to = plan.placement === 'pool' ? host.placer.choose(habits, isRecursive) : place(host, plan, name);
   const status = (plan.placement === 'dedicated' ? IS_DEDICATED : 0) | (group ? IS_RESTARTABLE : 0);
   const wire = host.wireTo(to);
   let channels: ChannelHandle[] | undefined;
@@ -64,12 +65,12 @@ export function spawnBy(
   try {
     // Every run gets the arguments as they are now.
     if (group) birth[0] = (host.copy([args]) as [unknown])[0];
-    channels = collectChannels(host, () => wire.stage(birth));
+    channels = stageBirth(host, wire, birth);
     slot = host.table.allocate(to, plan.mailbox, status, owner.channel, label, serial);
   } catch (error) {
     if (channels) wire.discard();
     if (status & IS_DEDICATED) host.tellScheduler(Kind.Vacant, to, 0, undefined);
-    throw explainSend(error, 'args', quote(name), (path) => path.slice(1));
+    throw explainSend(error, 'args', quote(name), (path) => (wire === host.loopback && !group ? path : path.slice(1)));
   }
 
   const watch = new Watch(new ChannelHandle(host, slot, host.table.generationOf(slot), name));
@@ -83,6 +84,8 @@ export function spawnBy(
     const claim: NameQuery = { name, module: definition.module, definition: definition.name, timeout: 0 };
     host.tellScheduler(Kind.Claim, slot, generation, claim);
   }
+  if (to === host.id) host.pump.hasSpawned = true;
+  if (plan.placement === 'pool') host.placer.time(habits, watch);
   owner.adopt(watch);
   return watch;
 }

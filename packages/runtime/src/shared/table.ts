@@ -9,6 +9,7 @@ const CURSOR = 16;
 const BLOCK_BYTES = S.BLOCK_WORDS * 4;
 const HIGH_WATER_WEIGHT = HIGH_WATER_BYTES >> S.WEIGHT_SHIFT;
 const SPARE_SLOTS = 1024;
+const COUNT_BATCH = 16;
 
 export interface SlotSettings {
   readonly highWaterMark: number;
@@ -37,6 +38,9 @@ export class Table {
   words: Int32Array;
   /** Slots that were free when this thread last saw them. Only a hint. */
   private readonly spare: number[] = [];
+
+  private uncounted = 0;
+  private fullBlocks = 0;
 
   constructor(
     private readonly memory: SharedArrayBuffer,
@@ -86,7 +90,7 @@ export class Table {
     const { words } = this;
     Atomics.add(words, slot + S.GENERATION, 1);
     Atomics.store(words, slot + S.MAKER, 0);
-    Atomics.sub(words, LIVE, 1);
+    this.count(-1);
     if (this.spare.length < SPARE_SLOTS) this.spare.push(slot);
   }
 
@@ -192,12 +196,23 @@ export class Table {
     }
   }
 
+  /** Published in batches, so that threads do not fight over the word. */
+  private count(change: number): void {
+    this.uncounted += change;
+    if (Math.abs(this.uncounted) >= COUNT_BATCH) this.publishCount();
+  }
+
+  private publishCount(): void {
+    Atomics.add(this.words, LIVE, this.uncounted);
+    this.uncounted = 0;
+  }
+
   private claim(): number {
     for (;;) {
       const slot = this.spare.pop();
       if (slot === undefined) this.findSpare();
       else if (Atomics.compareExchange(this.words, slot + S.MAKER, 0, this.thread + 1) === 0) {
-        Atomics.add(this.words, LIVE, 1);
+        this.count(1);
         return slot;
       }
     }
@@ -207,7 +222,10 @@ export class Table {
   private findSpare(): void {
     if (this.words.byteLength !== this.memory.byteLength) this.words = this.view();
     const blocks = this.words.length / S.BLOCK_WORDS - 1;
-    if (Atomics.load(this.words, LIVE) > blocks * S.BLOCK_SLOTS * 0.75) {
+    this.publishCount();
+    // Other threads' counts lag, so a search that has found every block full settles it too.
+    if (Atomics.load(this.words, LIVE) > blocks * S.BLOCK_SLOTS * 0.75 || this.fullBlocks > blocks) {
+      this.fullBlocks = 0;
       this.grow(blocks);
       return;
     }
@@ -215,6 +233,7 @@ export class Table {
     for (let slot = block + (S.BLOCK_SLOTS - 1) * S.SLOT_WORDS; slot >= block; slot -= S.SLOT_WORDS) {
       if (this.words[slot + S.MAKER] === 0) this.spare.push(slot);
     }
+    this.fullBlocks = this.spare.length === 0 ? this.fullBlocks + 1 : 0;
   }
 
   private grow(blocks: number): void {

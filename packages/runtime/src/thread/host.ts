@@ -7,6 +7,7 @@ import { Recent } from '../collections/recent.js';
 import { Tickets } from '../collections/tickets.js';
 import { ArrivingHolds } from '../isolate/birth.js';
 import type { Loader } from '../isolate/loader.js';
+import { Habits, Placer } from '../isolate/placer.js';
 import type { Watch } from '../isolate/watch.js';
 import { REMEMBERED_DEAD_THREADS } from '../limits.js';
 import { Directory, MAIN } from '../shared/directory.js';
@@ -54,6 +55,9 @@ export interface Authority {
 /** One thread's part of a system: its isolates and inboxes, what they await, and the ways to other threads. */
 export class Host<Net extends Network = Network> implements Receiver {
   readonly id: number;
+  /** In the pool, or -1. */
+  readonly place: number;
+  readonly placer: Placer = new Placer(this);
   readonly table: Table;
   readonly turnstile: Turnstile;
   readonly directory: Directory;
@@ -78,14 +82,15 @@ export class Host<Net extends Network = Network> implements Receiver {
   population = 0;
   /** Called when the last of them exits. */
   onDeserted: (() => void) | undefined = undefined;
-  private readonly loopback: Loopback;
-  private readonly labels = new Map<string, number>();
+  readonly loopback: Loopback;
+  private readonly habits = new Map<string, Habits>();
 
   constructor(settings: HostSettings, platform: Platform<Net>) {
     this.id = settings.id;
     this.table = new Table(settings.table, settings.id);
     this.turnstile = new Turnstile(this.table, settings.journal);
     this.directory = new Directory(settings.directory);
+    this.place = this.directory.placeOf(this.id);
     this.clock = platform.clock;
     this.loader = platform.loader;
     this.random = platform.random ?? Math.random;
@@ -93,7 +98,9 @@ export class Host<Net extends Network = Network> implements Receiver {
     for (const thread of settings.deadThreads) this.deadThreads.add(thread, true);
     this.network = platform.createNetwork(this.handles, this, (thread) => this.deadThreads.has(thread));
     this.loopback = new Loopback(this.id, this.handles, this, () => this.pump.request());
-    this.pump = new Pump(this.clock, this.network, this.loopback, settings.mayPoll);
+    this.pump = new Pump(this.clock, this.network, this.loopback, settings.mayPoll, (isBusy) => {
+      if (this.place >= 0) this.directory.setBusy(this.place, isBusy);
+    });
   }
 
   wireTo(thread: number): Wire {
@@ -134,15 +141,14 @@ export class Host<Net extends Network = Network> implements Receiver {
     else this.post(MAIN, kind, a, b, 0, value);
   }
 
-  /** The number by which the scheduler knows a definition's name. */
-  labelFor(definition: string): number {
-    let label = this.labels.get(definition);
-    if (label === undefined) {
-      label = this.directory.nextLabel();
-      this.labels.set(definition, label);
-      this.tellScheduler(Kind.Label, label, 0, definition);
+  habitsOf(definition: string): Habits {
+    let habits = this.habits.get(definition);
+    if (habits === undefined) {
+      habits = new Habits(this.directory.nextLabel());
+      this.habits.set(definition, habits);
+      this.tellScheduler(Kind.Label, habits.label, 0, definition);
     }
-    return label;
+    return habits;
   }
 
   /** Copies a value as sending it would. */

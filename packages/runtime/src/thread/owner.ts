@@ -4,6 +4,7 @@ import { isFedBy, setAmbientScope } from '#reactive';
 import type { Attachment } from '../channel/attachment.js';
 import type { ChannelHandle } from '../channel/channel.js';
 import type { InboxReader } from '../channel/inbox.js';
+import type { Definition } from '../isolate/definition.js';
 import type { Drain } from '../isolate/drain.js';
 import type { Watch } from '../isolate/watch.js';
 import type { Host } from './host.js';
@@ -93,6 +94,10 @@ export abstract class Owner {
   /** The owner that stands for this one's code now. */
   get acting(): Owner {
     return this;
+  }
+
+  get definition(): Definition | undefined {
+    return undefined;
   }
 
   /** It has failed, and its run is about to end. */

@@ -3,6 +3,7 @@ import { Queue } from '../collections/queue.js';
 import type { Loopback } from '../wire/loopback.js';
 import type { Network } from '../wire/network.js';
 import type { Clock } from './clock.js';
+import { Nursery } from './nursery.js';
 import { Polling } from './polling.js';
 
 /** How long the pump may keep timers and I/O waiting, in milliseconds. */
@@ -12,6 +13,12 @@ const MOST_ROUNDS = 4096;
 /** How long it polls without letting the event loop turn. */
 const SPIN = 0.01;
 const SLOWEST_LOOK = 20;
+/** Reading the clock costs as much as a short turn, so while turns are this short it is read for one in a few. */
+const SHORT_TURNS = 0.01;
+const UNTIMED_TURNS = 3;
+const MOST_BIRTHS_A_ROUND = 32;
+/** How long the oldest child in the nursery may be passed over. */
+const NURSERY_PATIENCE = 4;
 
 const resolved = Promise.resolve();
 
@@ -29,8 +36,14 @@ export interface Runnable {
 export class Pump {
   /** Grows with every frame read and turn taken. */
   activity = 0;
+  /** Set by whoever spawns a child on this thread. */
+  hasSpawned = false;
   private state: 'asleep' | 'awake' | 'working' = 'asleep';
   private readonly runnable = new Queue<Runnable>();
+  private readonly nursery = new Nursery();
+  private oldestDue = 0;
+  private untimed = 0;
+  private lastRead = 0;
   private readonly polling: Polling;
   /** The context that the system was made in. Without it the loop would inherit that of whoever woke it. */
   private readonly context = new AsyncResource('SkerryThread', { requireManualDestroy: true });
@@ -45,12 +58,13 @@ export class Pump {
     private readonly network: Network,
     private readonly loopback: Loopback,
     mayPoll: boolean,
+    private readonly onBusy: (isBusy: boolean) => void,
   ) {
     this.polling = new Polling(mayPoll);
   }
 
   get isIdle(): boolean {
-    return this.runnable.length === 0 && !this.loopback.hasInput && !this.network.hasInput;
+    return this.runnable.length === 0 && this.nursery.isEmpty && !this.loopback.hasInput && !this.network.hasInput;
   }
 
   /** Idle, with nothing postponed either. */
@@ -62,6 +76,14 @@ export class Pump {
     if (runnable.isQueued) return;
     runnable.isQueued = true;
     this.runnable.push(runnable);
+    this.request();
+  }
+
+  /** For the first turn of a child that was spawned on this thread. */
+  scheduleBirth(child: Runnable): void {
+    if (child.isQueued) return;
+    child.isQueued = true;
+    this.nursery.add(child);
     this.request();
   }
 
@@ -132,8 +154,13 @@ export class Pump {
   }
 
   shouldYield(): boolean {
-    if (this.roundsLeft > 0 && this.clock.now() >= this.sliceEnd) this.roundsLeft = 0;
-    return this.roundsLeft <= 0;
+    if (this.roundsLeft <= 0) return true;
+    if (this.untimed-- > 0) return false;
+    const now = this.clock.now();
+    this.untimed = now - this.lastRead < SHORT_TURNS ? UNTIMED_TURNS : 0;
+    this.lastRead = now;
+    if (now >= this.sliceEnd) this.roundsLeft = 0;
+    return now >= this.sliceEnd;
   }
 
   private readonly tick = (): void => this.context.runInAsyncScope(this.slice, this);
@@ -148,7 +175,10 @@ export class Pump {
     const now = this.clock.now();
     this.sliceEnd = now + SLICE;
     this.roundsLeft = MOST_ROUNDS;
-    if (this.isIdle && !this.polling.shouldPoll(now)) {
+    this.untimed = 0;
+    const { isIdle } = this;
+    if (isIdle) this.onBusy(false);
+    if (isIdle && !this.polling.shouldPoll(now)) {
       this.sliceEnd = this.roundsLeft = 0;
       if (this.network.sleep()) this.state = 'asleep';
       else this.clock.defer(this.tick);
@@ -158,6 +188,12 @@ export class Pump {
     this.clock.defer(this.tick);
     while (this.isIdle) if (this.clock.now() >= now + SPIN) return;
     this.polling.onInput(now);
+    this.onBusy(true);
+    if (now >= this.oldestDue) {
+      this.oldestDue = now + NURSERY_PATIENCE;
+      const oldest = this.nursery.takeOldest();
+      if (oldest !== undefined) this.runnable.push(oldest);
+    }
     this.work();
   }
 
@@ -180,6 +216,14 @@ export class Pump {
       next.turn();
       done++;
       if (left > 1 && this.shouldYield()) break;
+    }
+    this.hasSpawned = false;
+    for (let left = MOST_BIRTHS_A_ROUND; left > 0 && !this.hasSpawned && !this.nursery.isEmpty; left--) {
+      const child = this.nursery.takeYoungest();
+      child.isQueued = false;
+      child.turn();
+      done++;
+      if (this.shouldYield()) break;
     }
     this.activity += done;
     return done > 0;

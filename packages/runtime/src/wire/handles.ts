@@ -32,28 +32,28 @@ type Packed =
 /** Lets channels, refs, pools and families travel inside any value, as their addresses. */
 export class HandleCodec implements Handles {
   /** Set while `spawn` copies its arguments, to learn which channels are in them. */
-  onChannel: ((channel: ChannelHandle) => void) | undefined = undefined;
+  channelsMet: ChannelHandle[] | undefined = undefined;
 
   constructor(private readonly host: Host) {}
 
   pack(handle: Portable): Packed {
     if (handle instanceof ChannelHandle) {
       const address = this.addressOf('channel', handle);
-      this.onChannel?.(handle);
+      this.channelsMet?.push(handle);
       return address;
     }
     if (handle instanceof RefHandle) return this.addressOf('ref', handle.channel);
     if (handle instanceof PoolHandle) return this.packPool('pool', handle.membership);
     if (handle instanceof PoolChannel) {
       const packed = this.packPool(handle.isBroadcast ? 'broadcast' : 'pool-channel', handle.membership);
-      for (const channel of handle.target.channels) this.onChannel?.(channel);
+      for (const channel of handle.target.channels) this.channelsMet?.push(channel);
       return packed;
     }
     if (handle instanceof FamilyHandle)
       return { is: 'family', name: handle.name, shards: this.addressesOf(handle.shards) };
     if (handle instanceof ComposedChannel) return this.packComposed(handle);
     const { name, shard, key } = handle instanceof MemberChannel ? handle.member : (handle as MemberRef);
-    if (handle instanceof MemberChannel && shard.host === this.host) this.onChannel?.(shard.channel);
+    if (handle instanceof MemberChannel && shard.host === this.host) this.channelsMet?.push(shard.channel);
     return {
       is: handle instanceof MemberChannel ? 'member-channel' : 'member',
       name,
@@ -101,6 +101,10 @@ export class HandleCodec implements Handles {
 
   /** Handles are immutable, so one thread shares them. The options of `with` stay behind, as between threads. */
   keep(handle: Portable): Portable {
+    if (handle instanceof ChannelHandle && handle.host === this.host) {
+      this.channelsMet?.push(handle);
+      return handle;
+    }
     this.pack(handle);
     return handle instanceof Callee ? handle.withoutOptions() : handle;
   }

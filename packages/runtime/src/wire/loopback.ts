@@ -1,10 +1,12 @@
 import { Copier, type Handles } from '#transport';
-import { Queue } from '../collections/queue.js';
 import type { Kind } from './frame.js';
 import { MethodNames } from './method-names.js';
 import type { Receiver, Wire } from './network.js';
 
-const FIELDS = 6;
+/** Kind, a, b, c and size, padded to a power of two. */
+const HEADER_SHIFT = 3;
+const SMALL = 256;
+const KEPT_WHEN_EMPTY = 16_384;
 const BATCH = 1024;
 
 /** The wire from a thread to itself. Values are copied and frames are queued, so placement changes nothing. */
@@ -13,9 +15,12 @@ export class Loopback implements Wire {
   sent = 0;
   backlog = 0;
   private readonly copier: Copier;
-  /** Each frame's fields in a row, to save an object a frame. */
-  private readonly fields = new Queue<unknown>();
-  private staged: unknown;
+  /** A ring of frames in two arrays, to save an object a frame. */
+  private headers = new Int32Array(SMALL << HEADER_SHIFT);
+  private values = new Array<unknown>(SMALL).fill(undefined);
+  private head = 0;
+  private length = 0;
+  private staged: unknown = undefined;
   private stagedSize = 0;
 
   constructor(
@@ -28,7 +33,7 @@ export class Loopback implements Wire {
   }
 
   get hasInput(): boolean {
-    return this.fields.length > 0;
+    return this.length > 0;
   }
 
   copy(value: unknown): unknown {
@@ -39,6 +44,14 @@ export class Loopback implements Wire {
     this.staged = this.copier.copy(value);
     this.stagedSize = this.copier.size;
     return this.stagedSize;
+  }
+
+  /** Only the first item is the user's; the others are the runtime's own, and need no copy. */
+  stageList(list: unknown[]): void {
+    const own = list.slice();
+    own[0] = this.copier.copy(list[0]);
+    this.staged = own;
+    this.stagedSize = this.copier.size;
   }
 
   commit(kind: Kind, a: number, b: number, c: number): void {
@@ -55,33 +68,52 @@ export class Loopback implements Wire {
   }
 
   poll(): number {
-    const { fields, receiver } = this;
-    const most = Math.min(fields.length / FIELDS, BATCH);
+    const { receiver } = this;
+    const most = Math.min(this.length, BATCH);
     let count = 0;
     while (count < most) {
-      const kind = fields.shift() as Kind;
-      const a = fields.shift() as number;
-      const b = fields.shift() as number;
-      const c = fields.shift() as number;
-      const value = fields.shift();
-      const size = fields.shift() as number;
+      const { headers, values, head } = this;
+      const at = head << HEADER_SHIFT;
+      const value = values[head];
+      const size = headers[at + 4];
+      values[head] = undefined;
+      this.head = (head + 1) & (values.length - 1);
+      this.length--;
       this.backlog -= size;
-      receiver.receive(this.thread, kind, a, b, c, value, size);
+      receiver.receive(this.thread, headers[at], headers[at + 1], headers[at + 2], headers[at + 3], value, size);
       if ((++count & (count - 1)) === 0 && count < most && receiver.shouldYield()) break;
     }
+    if (this.length === 0 && this.values.length > KEPT_WHEN_EMPTY) this.resize(SMALL);
     return count;
   }
 
   private push(kind: Kind, a: number, b: number, c: number, value: unknown, size: number): void {
-    const { fields } = this;
-    fields.push(kind);
-    fields.push(a);
-    fields.push(b);
-    fields.push(c);
-    fields.push(value);
-    fields.push(size);
+    if (this.length === this.values.length) this.resize(this.length * 2);
+    const { headers, values } = this;
+    const index = (this.head + this.length) & (values.length - 1);
+    const at = index << HEADER_SHIFT;
+    headers[at] = kind;
+    headers[at + 1] = a;
+    headers[at + 2] = b;
+    headers[at + 3] = c;
+    headers[at + 4] = size;
+    values[index] = value;
     this.backlog += size;
     this.sent = (this.sent + 1) | 0;
-    this.onInput();
+    // While frames wait, the pump knows.
+    if (this.length++ === 0) this.onInput();
+  }
+
+  private resize(capacity: number): void {
+    const { headers, values, head, length } = this;
+    this.headers = new Int32Array(capacity << HEADER_SHIFT);
+    this.values = new Array<unknown>(capacity).fill(undefined);
+    for (let i = 0; i < length; i++) this.values[i] = values[(head + i) & (values.length - 1)];
+    if (length > 0) {
+      const older = headers.subarray(head << HEADER_SHIFT);
+      this.headers.set(older);
+      this.headers.set(headers.subarray(0, head << HEADER_SHIFT), older.length);
+    }
+    this.head = 0;
   }
 }
