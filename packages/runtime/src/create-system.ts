@@ -3,7 +3,7 @@ import { SkerryError } from 'skerry/reactive';
 import { checkFunction } from '#reactive';
 import type { System, SystemOptions } from './api/system.js';
 import { moduleLoader } from './isolate/loader.js';
-import { DEFAULT_BLOCKED_TIMEOUT, DEFAULT_CALL_TIMEOUT } from './limits.js';
+import { DEFAULT_BLOCKED_TIMEOUT, DEFAULT_CALL_TIMEOUT, DEFAULT_STOP_TIMEOUT } from './limits.js';
 import { checkSystemOptions, threadsFromEnvironment } from './options.js';
 import { usableCpus } from './scheduler/cpus.js';
 import { watchForIdle } from './scheduler/idle.js';
@@ -50,6 +50,7 @@ export function createSystem(options: SystemOptions = {}): System {
     journal: createJournalMemory(),
     callTimeout: options.callTimeout ?? DEFAULT_CALL_TIMEOUT,
     mayPoll: cpus > 1,
+    isWatched: (options.blockedTimeout ?? 0) <= DEFAULT_STOP_TIMEOUT,
     deadThreads: [],
   };
   const connect = (thread: number): void => void fleet.connect(thread);

@@ -177,6 +177,7 @@ export class Calls {
   private track(call: Pending, timeout: number | undefined, signal: AbortSignal | undefined): void {
     const { clock } = this.host;
     this.pending.add(call);
+    call.owner.pendingCalls++;
     if (call.target) call.target.pendingCalls++;
     if (timeout === undefined && this.defaultTimeout !== Infinity) {
       call.deadline = Math.floor(clock.now() + this.defaultTimeout) + 1;
@@ -214,6 +215,7 @@ export class Calls {
   private take(id: number): Pending | undefined {
     const call = this.pending.take(id);
     if (call === undefined) return undefined;
+    call.owner.pendingCalls--;
     if (call.target) call.target.pendingCalls--;
     if (call.deadline !== 0 && --this.swept === 0) this.sweeper?.keepAlive(false);
     call.release?.();

@@ -237,7 +237,11 @@ class Shard {
     const { host, slot, generation } = member.watch.channel;
     const life = cellAt(host, slot, generation)?.life;
     if (member.isStopping || life === undefined) return;
-    const isInUse = member.watch.pendingCalls > 0 || life.cell.mailbox.hasBacklog || life.isObserved || !isIdle(life);
+    const isInUse =
+      member.watch.pendingCalls + life.pendingCalls > 0 ||
+      life.cell.mailbox.hasBacklog ||
+      life.isObserved ||
+      !isIdle(life);
     member.quietSweeps = isInUse || life.activity !== member.activitySeen ? 0 : member.quietSweeps + 1;
     member.activitySeen = life.activity;
     if (member.quietSweeps >= SWEEPS) member.stop(DEFAULT_STOP_TIMEOUT);

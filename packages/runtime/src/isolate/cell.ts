@@ -244,7 +244,9 @@ export class Cell implements Reader, Runnable {
     const { host, status } = this;
     const { slot, generation } = this.mailbox;
     host.mailboxes.set(slot, undefined);
-    if (status & S.IS_COMPLETED) host.table.free(slot);
+    const needsNoRecord =
+      status & S.IS_STOPPED || (status & S.IS_COMPLETED && host.table.words[slot + S.STOPPED_SINCE] === 0);
+    if (needsNoRecord) host.table.free(slot);
     else host.signal(MAIN, Kind.Retire, slot, generation, 0);
     if (status & S.IS_DEDICATED) host.signal(MAIN, Kind.Vacant, host.id, 0, 0);
   }

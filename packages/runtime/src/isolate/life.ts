@@ -47,6 +47,8 @@ export class Life extends Actor implements FeedHooks {
   /** It has handled something since it last said `idle`. */
   hasWorked = false;
   areChildrenSealed = false;
+  /** It has called `stop` in this turn. */
+  wantsStop = false;
   /** Its run ends because another member of its group failed. */
   isRecycled = false;
   /** Errors that it did not catch. */

@@ -1,7 +1,7 @@
 import type { Exit } from '../api/ref.js';
 import { MAIN } from '../shared/directory.js';
 import * as S from '../shared/slot.js';
-import { Kind, type Obituary } from '../wire/frame.js';
+import { Kind, type Obituary, PLAIN_STOP } from '../wire/frame.js';
 import type { Cell } from './cell.js';
 
 /** How an isolate tells its parent, and whoever else has asked, that it is ready or has exited. */
@@ -19,6 +19,7 @@ export function sendableExit({ host }: Cell, exit: Exit): Exit {
 function obituaryOf(cell: Cell, exit: Exit, wasObserved: boolean): Obituary | undefined {
   if (exit.reason === 'completed') return undefined;
   const wasReady = (cell.status & S.IS_READY) !== 0;
+  if (exit.reason === 'stopped' && wasReady && !cell.wasDown && !cell.orders?.isOverdue) return PLAIN_STOP;
   return {
     exit: sendableExit(cell, exit),
     wasReady,
@@ -32,6 +33,7 @@ function obituaryOf(cell: Cell, exit: Exit, wasObserved: boolean): Obituary | un
 function tell(cell: Cell, thread: number, ticket: number, obituary: Obituary | undefined): void {
   const { slot, generation } = cell.mailbox;
   if (obituary === undefined) cell.host.signal(thread, Kind.Exit, slot, generation, ticket);
+  else if (obituary === PLAIN_STOP) cell.host.signal(thread, Kind.Stopped, slot, generation, ticket);
   else cell.host.post(thread, Kind.Exit, slot, generation, ticket, obituary);
 }
 
@@ -59,15 +61,15 @@ export function announceReady(cell: Cell): void {
 export function announceExit(cell: Cell, exit: Exit): void {
   const { host, mailbox, parentThread, parentTicket } = cell;
   const { slot, generation } = mailbox;
-  // From here the scheduler counts the name as free, so it is free before anyone hears of the exit.
-  cell.mark(exit.reason === 'completed' ? S.IS_EXITED | S.IS_COMPLETED : S.IS_EXITED);
-  if (cell.settings.isNamed) host.post(MAIN, Kind.Unname, slot, generation, 0, mailbox.name);
-
   const others = cell.watchers?.filter(({ thread, ticket }) => thread !== parentThread || ticket !== parentTicket);
   const obituary = obituaryOf(cell, exit, Boolean(others?.length) || cell.hasToldCaller);
-  if (obituary !== undefined) host.post(MAIN, Kind.Remember, slot, generation, 0, obituary);
+  if (obituary === PLAIN_STOP) host.table.words[slot + S.STOPPED_SINCE] ||= generation;
+  // From here the scheduler counts the name as free, so it is free before anyone hears of the exit.
+  cell.mark(S.IS_EXITED | (obituary === undefined ? S.IS_COMPLETED : obituary === PLAIN_STOP ? S.IS_STOPPED : 0));
+  if (cell.settings.isNamed) host.post(MAIN, Kind.Unname, slot, generation, 0, mailbox.name);
+  if (obituary !== undefined && obituary !== PLAIN_STOP) host.post(MAIN, Kind.Remember, slot, generation, 0, obituary);
   if (cell.hasParent) tell(cell, parentThread, parentTicket, obituary);
   else if (exit.reason === 'failed') host.report(mailbox.name, exit.error, Boolean(obituary?.wasObserved));
-  for (const { thread, ticket } of others ?? []) tell(cell, thread, ticket, obituary);
+  if (others) for (const { thread, ticket } of others) tell(cell, thread, ticket, obituary);
   cell.watchers = undefined;
 }

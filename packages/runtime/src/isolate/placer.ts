@@ -1,3 +1,4 @@
+import type { ChannelHandle } from '../channel/channel.js';
 import type { Host } from '../thread/host.js';
 import type { Watch } from './watch.js';
 
@@ -27,7 +28,8 @@ export class Habits {
  *
  * - Children stay with their parent if their kind has been short-lived.
  * - A tree of one definition spreads until every thread has work, and then each branch stays where it is.
- * - Anything else is dealt out in turn. A long burst is dealt in runs, as neighbours in it tend to talk to each other.
+ * - Anything else is dealt out in turn. A long burst is dealt in runs, as neighbours in it tend to talk to each other;
+ *   in longer runs if it is a chain, where they certainly do.
  */
 export class Placer {
   private burst: Habits | undefined = undefined;
@@ -36,6 +38,9 @@ export class Placer {
   private runLeft = 0;
   private runLength = 1;
   private runs = 0;
+  /** How many in a row were each given the channel of the one before. */
+  private chain = 0;
+  private lastSlot = 0;
 
   constructor(private readonly host: Host) {}
 
@@ -55,8 +60,10 @@ export class Placer {
     return directory.poolThread(this.place);
   }
 
-  /** Times one child of a kind at a time. */
-  time(habits: Habits, child: Watch): void {
+  /** Notes whether it was given its elder's channel, and times one child of a kind at a time. */
+  onSpawned(habits: Habits, child: Watch, channels: readonly ChannelHandle[]): void {
+    this.chain = channels.length > 0 && channels.some(({ slot }) => slot === this.lastSlot) ? this.chain + 1 : 0;
+    this.lastSlot = child.channel.slot;
     const { clock, place } = this.host;
     if (place < 0 || habits.timedSince !== 0 || habits.recursions > 0) return;
     const since = clock.now() + Number.MIN_VALUE;
@@ -89,7 +96,8 @@ export class Placer {
     const { directory } = this.host;
     const { poolSize } = directory;
     if (this.runs++ % poolSize === 0) {
-      this.runLength = this.dealt < DEALT_SINGLY * poolSize ? 1 : Math.floor(this.dealt / (2 * poolSize));
+      if (this.chain >= poolSize) this.runLength = this.dealt;
+      else this.runLength = this.dealt < DEALT_SINGLY * poolSize ? 1 : Math.floor(this.dealt / (2 * poolSize));
     }
     this.place = this.runLength === 1 ? directory.nextPlace() : (this.place + 1) % poolSize;
     this.runLeft = this.runLength - 1;

@@ -3,19 +3,18 @@ import { checkFunction } from '#reactive';
 import type { Exit } from '../api/ref.js';
 import type { ChannelHandle } from '../channel/channel.js';
 import { send } from '../channel/send.js';
-import { DEFAULT_STOP_TIMEOUT } from '../limits.js';
 import { checkKeys } from '../options.js';
 import { SEALED, STOPPING } from '../shared/slot.js';
 import { ContextHandle } from './context.js';
 import type { Stage } from './extras.js';
 import type { Life } from './life.js';
 import { RefHandle } from './ref.js';
+import { stopItself } from './stopping.js';
 import { Watch } from './watch.js';
 
 /** The `Isolate` that a setup is given. Its parts are made on first use, so that an idle isolate stays small. */
 export class Self extends ContextHandle {
   readonly #life: Life;
-  #watch: Watch | undefined = undefined;
   #ref: RefHandle | undefined = undefined;
 
   constructor(life: Life) {
@@ -32,7 +31,7 @@ export class Self extends ContextHandle {
   }
 
   get ref(): RefHandle {
-    this.#ref ??= new RefHandle(this.#ownWatch());
+    this.#ref ??= new RefHandle(new Watch(this.channel));
     return this.#ref;
   }
 
@@ -75,11 +74,6 @@ export class Self extends ContextHandle {
   }
 
   stop(): void {
-    if (this.#life.standing !== 'ended') this.#ownWatch().stop(DEFAULT_STOP_TIMEOUT);
-  }
-
-  #ownWatch(): Watch {
-    this.#watch ??= new Watch(this.channel);
-    return this.#watch;
+    if (this.#life.standing !== 'ended') stopItself(this.#life);
   }
 }

@@ -85,7 +85,7 @@ export function spawnBy(
     host.tellScheduler(Kind.Claim, slot, generation, claim);
   }
   if (to === host.id) host.pump.hasSpawned = true;
-  if (plan.placement === 'pool') host.placer.time(habits, watch);
+  if (plan.placement === 'pool') host.placer.onSpawned(habits, watch, channels);
   owner.adopt(watch);
   return watch;
 }

@@ -3,6 +3,7 @@ import type { Mailbox } from '../channel/mailbox.js';
 import { complete } from './completion.js';
 import { end } from './ending.js';
 import type { Life } from './life.js';
+import { settleOwnStop } from './stopping.js';
 
 const MOST_STEPS_A_TURN = 1024;
 
@@ -54,6 +55,7 @@ export function takeTurn(this: Life): void {
   cell.mailbox.offerRoom(step !== undefined);
   if (step !== undefined) this.wake();
   else rest(this);
+  if (this.wantsStop) settleOwnStop(this);
   if (this.verdict !== undefined) end(this, this.verdict);
 }
 

@@ -68,7 +68,7 @@ export class Estate {
     const { table } = host;
     table.raise(slot, generation, S.CLOSED);
     const status = table.words[slot + S.STATUS];
-    if (!(status & (S.IS_INBOX | S.IS_COMPLETED))) {
+    if (!(status & (S.IS_INBOX | S.IS_COMPLETED | S.IS_STOPPED))) {
       const wasOverdue = this.sentence?.get(keyOf(slot, generation));
       const isKilled = wasOverdue !== undefined || status & S.IS_KILLED;
       const exit: Exit = isKilled ? { reason: 'killed' } : { reason: 'failed', error: this.error };
@@ -78,6 +78,6 @@ export class Estate {
       const isUnmourned = host.deadThreads.has(table.words[slot + S.MAKER] - 1) && !(status & S.IS_EXITED);
       if (isUnmourned && !isKilled) host.report(name, this.error, true);
     }
-    table.free(slot);
+    exits.retire(slot, generation);
   }
 }

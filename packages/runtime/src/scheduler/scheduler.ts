@@ -69,8 +69,7 @@ export class Scheduler implements Authority, FleetEvents {
       case Kind.Remember:
         return this.exits.remember(a, b, value as Obituary);
       case Kind.Retire:
-        this.host.table.reach(a);
-        return this.host.table.free(a);
+        return this.exits.retire(a, b);
       case Kind.Failure:
         return this.reports.failure(value as Failure);
       case Kind.DeadLetter:

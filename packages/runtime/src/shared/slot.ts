@@ -64,6 +64,12 @@ export const PARENT_RUN = COLD + 5;
 /** Errors that nobody could tell the next run of if the host died now: those queued, and its own thread's sources. */
 export const UNTOLD = COLD + 6;
 
+/**
+ * If not 0, every isolate in this slot from this generation on has stopped, but for those that the scheduler has on
+ * record. So a run of plain stops costs the scheduler nothing. Its hosts set it, and the scheduler clears it.
+ */
+export const STOPPED_SINCE = COLD + 7;
+
 export const SEALED = 1;
 /** The receiver takes no more events, not even from attached sources. */
 export const CLOSED = 2;
@@ -94,6 +100,9 @@ export const DROPS_OLDEST = 1024;
 export const IS_MIRROR = 2048;
 /** A source of its was cut short as its last host died. */
 export const IS_OWED_A_CUT = 4096;
+/** It has exited as `stopped`, with nothing more to tell. */
+export const IS_STOPPED = 8192;
+export const IS_STOPPING_ITSELF = 16_384;
 
 /** Weights count whole units of 256 bytes, so a small event weighs nothing and saves an atomic write. */
 export const WEIGHT_SHIFT = 8;

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { createSystem, defineIsolate } from '../index.js';
 import { runningOwner } from '../thread/owner.js';
 
@@ -20,6 +20,9 @@ const brief = defineIsolate(import.meta.url, 'brief', (self) => {
   });
   return { ping() {} };
 });
+
+// Everything here runs on the main thread, and the source has no built worker to find.
+vi.mock('../worker/own-files.js', () => ({ ownFile: (name) => new URL(name, import.meta.url) }));
 
 const endings = [
   (ref) => ref.channel.seal(),

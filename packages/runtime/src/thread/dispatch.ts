@@ -8,7 +8,7 @@ import { addWatcher } from '../isolate/mourners.js';
 import type { Watch } from '../isolate/watch.js';
 import { MAIN } from '../shared/directory.js';
 import { IS_EXITED, IS_INBOX, STATUS } from '../shared/slot.js';
-import { type Birth, type Downfall, type Inquiry, Kind, type Obituary } from '../wire/frame.js';
+import { type Birth, type Downfall, type Inquiry, Kind, type Obituary, PLAIN_STOP } from '../wire/frame.js';
 import { slotIn } from '../wire/method-names.js';
 import { unreadable } from '../wire/value-errors.js';
 import type { Host } from './host.js';
@@ -164,6 +164,8 @@ function dispatchRare(host: Host, from: number, kind: Kind, a: number, b: number
       return watchAt(host, a, b, c)?.onReady();
     case Kind.Exit:
       return watchAt(host, a, b, c)?.onExit(value as Obituary | undefined);
+    case Kind.Stopped:
+      return watchAt(host, a, b, c)?.onExit(PLAIN_STOP);
     case Kind.LateExit:
       return host.postAfterInput(host.id, Kind.Exit, a, b, c, value);
     case Kind.Moved:

@@ -33,6 +33,8 @@ export interface HostSettings {
   readonly journal: SharedArrayBuffer;
   readonly callTimeout: number;
   readonly mayPoll: boolean;
+  /** Whether pool threads are watched for blocking, soon enough to keep a stop's deadline. Default true. */
+  readonly isWatched?: boolean;
   readonly deadThreads: readonly number[];
 }
 
@@ -57,6 +59,8 @@ export class Host<Net extends Network = Network> implements Receiver {
   readonly id: number;
   /** In the pool, or -1. */
   readonly place: number;
+  /** The main thread will notice if this one blocks. */
+  readonly isWatched: boolean;
   readonly placer: Placer = new Placer(this);
   readonly table: Table;
   readonly turnstile: Turnstile;
@@ -91,6 +95,7 @@ export class Host<Net extends Network = Network> implements Receiver {
     this.turnstile = new Turnstile(this.table, settings.journal);
     this.directory = new Directory(settings.directory);
     this.place = this.directory.placeOf(this.id);
+    this.isWatched = this.place >= 0 && settings.isWatched !== false;
     this.clock = platform.clock;
     this.loader = platform.loader;
     this.random = platform.random ?? Math.random;

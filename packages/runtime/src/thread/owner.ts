@@ -37,6 +37,8 @@ export abstract class Owner {
   standing: 'live' | 'draining' | 'ended' = 'live';
   /** Grows with everything that it handles. */
   activity = 0;
+  /** Calls and tasks that it has yet to hear of. */
+  pendingCalls = 0;
   firstChild: Watch | undefined = undefined;
   attachments: Set<Attachment> | undefined = undefined;
   inboxes: Set<InboxReader> | undefined = undefined;

@@ -36,6 +36,8 @@ export interface Runnable {
 export class Pump {
   /** Grows with every frame read and turn taken. */
   activity = 0;
+  /** Whose turn it is. */
+  current: Runnable | undefined = undefined;
   /** Set by whoever spawns a child on this thread. */
   hasSpawned = false;
   private state: 'asleep' | 'awake' | 'working' = 'asleep';
@@ -206,22 +208,26 @@ export class Pump {
     }
   }
 
+  private run(runnable: Runnable): void {
+    runnable.isQueued = false;
+    this.current = runnable;
+    runnable.turn();
+    this.current = undefined;
+  }
+
   private round(): boolean {
     const { runnable } = this;
     // What this thread sent itself came before anything that answers it from elsewhere.
     let done = this.loopback.poll() + this.network.poll();
     for (let left = runnable.length; left > 0; left--) {
       const next = runnable.shift();
-      next.isQueued = false;
-      next.turn();
+      this.run(next);
       done++;
       if (left > 1 && this.shouldYield()) break;
     }
     this.hasSpawned = false;
     for (let left = MOST_BIRTHS_A_ROUND; left > 0 && !this.hasSpawned && !this.nursery.isEmpty; left--) {
-      const child = this.nursery.takeYoungest();
-      child.isQueued = false;
-      child.turn();
+      this.run(this.nursery.takeYoungest());
       done++;
       if (this.shouldYield()) break;
     }

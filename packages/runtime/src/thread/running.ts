@@ -15,3 +15,5 @@ export function publishRunning(word: Float64Array): void {
 
 export const markOf = (slot: number, generation: number): number =>
   slot * GENERATIONS + (generation & (GENERATIONS - 1));
+
+export const slotOf = (mark: number): number => Math.floor(mark / GENERATIONS);

@@ -69,6 +69,8 @@ export enum Kind {
   Ready,
   /** Value: an `Obituary`, or none if it completed. */
   Exit,
+  /** An `Exit` with `PLAIN_STOP`. */
+  Stopped,
   /** As `Exit`, but from the scheduler, and so by another way than what the isolate sent last. */
   LateExit,
   /** From the scheduler: it has outlived its thread. Value: why that died. */
@@ -138,6 +140,8 @@ export interface Obituary {
   /** It has told the channels in its arguments of its last failure. */
   readonly wasGivenUp?: boolean;
 }
+
+export const PLAIN_STOP: Obituary = { exit: Object.freeze({ reason: 'stopped' }), wasReady: true, wasObserved: false };
 
 export interface Downfall {
   readonly exit: Exit;

@@ -1,8 +1,10 @@
 import { keyOf } from '../channel/dead-letters.js';
 import { ANSWER_TIMEOUT, DEFAULT_STOP_TIMEOUT } from '../limits.js';
+import { IS_STOPPING_ITSELF, STATUS } from '../shared/slot.js';
 import type { Deadline } from '../thread/backstop.js';
 import type { Timer } from '../thread/clock.js';
 import type { Host } from '../thread/host.js';
+import { markOf, slotOf } from '../thread/running.js';
 import { Kind } from '../wire/frame.js';
 
 /** How often the scheduler is reminded of an isolate that is overdue, in case its thread blocks only later. */
@@ -27,6 +29,16 @@ export class Deadlines {
     known?.timer.cancel();
     this.pending.delete(key);
     if (deadline.delay !== undefined && this.isHere(deadline)) this.wait(key, deadline, at);
+  }
+
+  /** An isolate that stops itself posts its deadline only at the end of that turn, which it may never reach. */
+  onBlocked(mark: number, blockedFor: number): void {
+    const { table } = this.host;
+    const slot = slotOf(mark);
+    const generation = table.generationOf(slot);
+    if (slot === 0 || markOf(slot, generation) !== mark) return;
+    if (!(table.words[slot + STATUS] & IS_STOPPING_ITSELF)) return;
+    this.receive({ slot, generation, kind: 'stop', delay: Math.max(DEFAULT_STOP_TIMEOUT - blockedFor, 0) });
   }
 
   clear(): void {

@@ -153,9 +153,10 @@ export class WorkerThread implements Thread {
       probe: () => void this.request(this.control.probe()).catch(() => {}),
       running: () => running[0],
     };
-    this.watchdog = new Watchdog(this.host.clock, oversight.blockedTimeout, vitals, (marks) =>
-      oversight.onBlocked(this.id, marks),
-    );
+    this.watchdog = new Watchdog(this.host.clock, oversight.blockedTimeout, vitals, (marks) => {
+      oversight.onBlocked(this.id, marks);
+      this.deadlines.onBlocked(marks[marks.length - 1], oversight.blockedTimeout);
+    });
   }
 
   private request<T>(answer: Promise<T>): Promise<T> {
