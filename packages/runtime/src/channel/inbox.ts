@@ -51,6 +51,10 @@ export class InboxReader implements Reader, Runnable, FeedHooks {
     return new ChannelHandle(host, slot, generation, name);
   }
 
+  get deliversAtOnce(): boolean {
+    return true;
+  }
+
   get isReading(): boolean {
     return this.feed.isWired && !this.feed.isHeld;
   }

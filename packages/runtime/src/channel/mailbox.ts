@@ -13,6 +13,8 @@ export interface Reader {
   /** The mailbox is closed and every frame that was counted for it has come. */
   onSettled(): void;
   readonly isReading: boolean;
+  /** `onMail` runs listeners. */
+  readonly deliversAtOnce: boolean;
   /** Nothing can come any more: rejects what awaits its events, and returns whether anything did. */
   rejectWait(error: unknown): boolean;
 }
@@ -71,6 +73,11 @@ export class Mailbox {
   /** Is anything queued here, or on its way? */
   get hasBacklog(): boolean {
     return !this.isEmpty || (this.closedFor === undefined && !this.hasAllEvents);
+  }
+
+  /** Does `push` run no code of the user's, and send nothing? */
+  get onlyQueues(): boolean {
+    return !this.reader.deliversAtOnce && this.closedFor === undefined && this.dropsAt === NEVER;
   }
 
   get isClosed(): boolean {

@@ -84,7 +84,12 @@ export function offer(channel: ChannelHandle, owner: Owner, event: unknown, excu
     wire.discard();
     return barred === S.MOVING ? offerOnceMoved(channel, owner, event, excused) : refuse(channel, event, barred);
   }
-  wire.commit(Kind.Event, slot, generation, weight);
+  // An isolate's mailbox only queues, so it can be handed the event at once if no frame is ahead of it.
+  const { loopback } = host;
+  const mailbox =
+    wire === loopback && !loopback.hasInput && !host.arrivals.isHolding ? host.mailboxes.get(slot) : undefined;
+  if (mailbox?.onlyQueues) mailbox.push(loopback.takeStaged(), weight);
+  else wire.commit(Kind.Event, slot, generation, weight);
 
   // After the frame, so that a thread that dies in between leaves the channel looking lighter, never heavier.
   if (weight !== 0) Atomics.add(words, slot + S.WEIGHT_IN, weight);

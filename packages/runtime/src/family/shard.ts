@@ -183,7 +183,7 @@ class Shard {
     const title = `${args.title}(${id.slice(0, LONGEST_KEY_IN_A_NAME)})`;
     const member = new Member(spawnBy(life, this.definition, key, { ...args.plan, placement: 'here', title }));
     this.members.set(id, member);
-    member.watch.onEnded = () => life.enter(() => life.guard(() => this.onExit(id, key, member)), undefined);
+    member.watch.more().onEnded = () => life.enter(() => life.guard(() => this.onExit(id, key, member)), undefined);
     this.sweepLater();
     return member;
   }

@@ -10,7 +10,7 @@ import { DEFAULT_STOP_TIMEOUT } from '../limits.js';
 import { isWithinStop } from '../shared/ancestry.js';
 import { STOPPING } from '../shared/slot.js';
 import { backstop } from '../thread/backstop.js';
-import { createContext, Owner } from '../thread/owner.js';
+import { createContext, entered, Owner } from '../thread/owner.js';
 import { markOf, running } from '../thread/running.js';
 import { OwnedTimers } from '../thread/timers.js';
 import type { Cell } from './cell.js';
@@ -69,7 +69,7 @@ export abstract class Actor extends Owner {
 
   /** Nothing waits for its code any more. */
   releaseTimers(): void {
-    if (this.cell.life.epilogue === (this as Actor)) this.setHookDeadline(undefined);
+    if (this.cell.life.extras.epilogue === (this as Actor)) this.setHookDeadline(undefined);
     this.ownTimers?.release();
     this.ownTimers = RELEASED;
   }
@@ -80,10 +80,14 @@ export abstract class Actor extends Owner {
     const word = running;
     const outer = word[0];
     word[0] = markOf(slot, generation);
+    entered.owner = this;
+    entered.id = this.context.asyncId();
     try {
       this.context.runInAsyncScope(task, this, argument);
     } finally {
       word[0] = outer;
+      entered.owner = undefined;
+      entered.id = -1;
     }
   }
 
@@ -112,7 +116,8 @@ export abstract class Actor extends Owner {
   }
 
   private open(): AsyncResource {
-    const { epilogue, exit, isRecycled } = this.cell.life;
+    const { exit, extras } = this.cell.life;
+    const { epilogue, isRecycled } = extras;
     // Hooks are about to run, with no stop whose deadline would cover them.
     if (epilogue === (this as Actor) && (exit?.reason === 'failed' || isRecycled)) {
       this.setHookDeadline(DEFAULT_STOP_TIMEOUT, exit?.reason === 'failed' ? exit.error : undefined);

@@ -16,11 +16,12 @@ import type { Runnable } from '../thread/pump.js';
 import { catchStrayErrors } from '../thread/stray-errors.js';
 import { noteTimers } from '../thread/timers.js';
 import { type Birth, type Downfall, type IsolateSettings, Kind } from '../wire/frame.js';
+import { CellExtras, NO_CELL_EXTRAS } from './cell-extras.js';
 import type { Definition } from './definition.js';
 import { proceed } from './ending.js';
 import { Life } from './life.js';
 import { Metronome } from './metronome.js';
-import { announceExit, sendableExit, type Watcher } from './mourners.js';
+import { announceExit, sendableExit } from './mourners.js';
 import { Orders } from './orders.js';
 import { takeTurn } from './turn.js';
 
@@ -36,22 +37,13 @@ export class Cell implements Reader, Runnable {
   life: Life;
   settings = DEFAULTS;
   calls: CallQueue | undefined = undefined;
-  metronome: Metronome | undefined = undefined;
-  orders: Orders | undefined = undefined;
-  watchers: Watcher[] | undefined = undefined;
+  extras: Readonly<CellExtras> = NO_CELL_EXTRAS;
   parentThread = -1;
   parentTicket = -1;
   /** Known from the moment that it begins to end for good. */
   exit: Exit | undefined = undefined;
-  /** The present run is its last, whatever its policy. */
-  isFinal = false;
-  /** It ended between two runs, or before a further run's setup had finished. */
-  wasDown = false;
-  refusesCalls = false;
-  hasToldCaller = false;
   definition: Definition | undefined = undefined;
   private args: unknown = undefined;
-  private claim: 'open' | 'granted' | 'refused' = 'open';
   private ownChannel: ChannelHandle | undefined = undefined;
 
   constructor(
@@ -67,6 +59,10 @@ export class Cell implements Reader, Runnable {
     const { slot, generation, name } = this.mailbox;
     this.ownChannel ??= new ChannelHandle(this.host, slot, generation, name);
     return this.ownChannel;
+  }
+
+  get deliversAtOnce(): boolean {
+    return false;
   }
 
   get isReading(): boolean {
@@ -85,9 +81,16 @@ export class Cell implements Reader, Runnable {
     this.host.table.mark(this.mailbox.slot, bits);
   }
 
+  /** For writing. */
+  more(): CellExtras {
+    if (this.extras === NO_CELL_EXTRAS) this.extras = new CellExtras();
+    return this.extras as CellExtras;
+  }
+
   ordered(): Orders {
-    this.orders ??= new Orders(this);
-    return this.orders;
+    const extras = this.more();
+    extras.orders ??= new Orders(this);
+    return extras.orders;
   }
 
   beBorn(parentThread: number, parentTicket: number, birth: Birth, holds: OpenSource[] | undefined): void {
@@ -102,7 +105,7 @@ export class Cell implements Reader, Runnable {
     this.args = args;
     this.settings = settings;
     this.life.takeHolds(holds);
-    if (settings.period > 0) this.metronome = new Metronome(this, settings.period);
+    if (settings.period > 0) this.more().metronome = new Metronome(this, settings.period);
     if (settings.startsDown) this.recoverOrders();
     this.load(module, definition);
     if (parentThread === this.host.id && this.host.place >= 0) this.host.pump.scheduleBirth(this);
@@ -110,7 +113,7 @@ export class Cell implements Reader, Runnable {
   }
 
   onNamed(isGranted: boolean): void {
-    this.claim = isGranted ? 'granted' : 'refused';
+    this.more().claim = isGranted ? 'granted' : 'refused';
     this.onMail();
   }
 
@@ -127,7 +130,8 @@ export class Cell implements Reader, Runnable {
 
   /** Runs the setup, if the definition has been loaded and the name granted. */
   beginIfDue(): void {
-    const { life, definition, args, claim } = this;
+    const { life, definition, args } = this;
+    const { claim } = this.extras;
     if (claim === 'refused') this.failForGood(nameTaken(life.name));
     if (this.state !== 'up' || definition === undefined || life.verdict !== undefined) return;
     if (claim === 'open' && this.settings.isClaiming) return;
@@ -138,7 +142,7 @@ export class Cell implements Reader, Runnable {
   receiveCall(call: IncomingCall): void {
     const { host, mailbox, life } = this;
     call.after = mailbox.queued;
-    if (this.refusesCalls) {
+    if (this.exit !== undefined || this.extras.refusesCalls) {
       this.turnAway(call, this.exit ?? STOPPED);
       return;
     }
@@ -171,7 +175,7 @@ export class Cell implements Reader, Runnable {
     const { life } = this;
     if (this.state !== 'up' || life.exit !== undefined || life.verdict !== undefined) return;
     life.verdict = STOPPED;
-    life.isRecycled = true;
+    life.more().isRecycled = true;
     life.wake();
   }
 
@@ -199,7 +203,7 @@ export class Cell implements Reader, Runnable {
       this.host.population++;
     }
     // Nor, perhaps, will its claim to a name be answered.
-    if (this.state === 'down' || (this.settings.isClaiming && this.claim === 'open')) this.ordered().kill(false);
+    if (this.state === 'down' || (this.settings.isClaiming && this.extras.claim === 'open')) this.ordered().kill(false);
     else this.ordered().stop(DEFAULT_STOP_TIMEOUT);
   }
 
@@ -216,9 +220,8 @@ export class Cell implements Reader, Runnable {
     const { calls } = this;
     this.exit = exit;
     this.mark(S.IS_ENDING);
-    this.refusesCalls = true;
     this.args = undefined;
-    this.metronome?.stop();
+    this.extras.metronome?.stop();
     const running = this.suspend(exit);
     this.mailbox.close(reason);
     while (calls?.first) this.turnAway(calls.shift(), exit);
@@ -232,7 +235,7 @@ export class Cell implements Reader, Runnable {
     if (this.exit === undefined) this.goDown(life.exit as Exit);
     else {
       this.state = 'exited';
-      this.orders?.cancel();
+      this.extras.orders?.cancel();
       announceExit(this, this.exit);
       if (this.mailbox.isSettled) this.onSettled();
       if (--this.host.population === 0) this.host.onDeserted?.();
@@ -257,7 +260,7 @@ export class Cell implements Reader, Runnable {
 
   /** For what another run could not mend. */
   failForGood(error: unknown): void {
-    this.isFinal = true;
+    this.more().isFinal = true;
     this.life.verdict ??= { reason: 'failed', error };
     // The run may be one that has just ended.
     if (this.life.exit !== undefined && this.exit === undefined) this.close({ reason: 'failed', error }, 'failed');
@@ -265,13 +268,13 @@ export class Cell implements Reader, Runnable {
   }
 
   private goDown(exit: Exit): void {
-    const downfall: Downfall = { exit: sendableExit(this, exit), wasObserved: this.hasToldCaller };
+    const downfall: Downfall = { exit: sendableExit(this, exit), wasObserved: this.extras.hasToldCaller };
     this.state = 'down';
-    this.wasDown = true;
-    this.hasToldCaller = false;
+    this.more().wasDown = true;
+    this.more().hasToldCaller = false;
     this.life = new Life(this);
     this.mailbox.reclaim();
-    this.orders?.apply();
+    this.extras.orders?.apply();
     if (this.hasParent) this.tellParent(Kind.Down, downfall);
     else if (exit.reason === 'failed') this.failForGood(exit.error);
     else this.ordered().kill(false);
@@ -280,7 +283,7 @@ export class Cell implements Reader, Runnable {
   /** An order that was sent to its last thread is lost, but has left its mark on the slot. */
   private recoverOrders(): void {
     const { slot, generation } = this.mailbox;
-    this.wasDown = true;
+    this.more().wasDown = true;
     this.mailbox.review();
     if (this.status & S.IS_KILLED) this.ordered().kill(false);
     else if (this.host.table.flagsOf(slot, generation) & S.STOPPING) this.ordered().stop(DEFAULT_STOP_TIMEOUT);
@@ -305,7 +308,7 @@ export class Cell implements Reader, Runnable {
 
   private turnAway(call: IncomingCall, exit: Exit): void {
     if (call.state === 'over') return;
-    this.hasToldCaller = true;
+    this.more().hasToldCaller = true;
     this.host.post(call.from, Kind.Gone, 0, 0, call.id, sendableExit(this, exit));
   }
 }

@@ -7,16 +7,17 @@ import type { Life } from './life.js';
  */
 export function complete(life: Life): void {
   const { cell, feed } = life;
-  if (life.phase === 'waiting' || life.phase === 'setup' || life.isPausing || life.underWay > 0) return;
+  if (life.phase === 'waiting' || life.phase === 'setup' || life.extras.isPausing || life.underWay > 0) return;
   // Children that restart keep its channel open, and would wait for it to end as it waits for them.
-  if (life.keptOpen > 0 && cell.mailbox.isExhaustedBut(life.keptOpen) && !hasLiveInbox(life)) sealChildren(life);
+  if (life.extras.keptOpen > 0 && cell.mailbox.isExhaustedBut(life.extras.keptOpen) && !hasLiveInbox(life))
+    sealChildren(life);
   if (life.intake === 'open') endEvents(life);
-  if (life.intake === 'ending' && !life.isPausing) {
+  if (life.intake === 'ending' && !life.extras.isPausing) {
     if (feed?.isWorking) life.wakeWhen(() => !feed.isWorking);
     else life.intake = 'ended';
   }
   if (life.intake !== 'ended' || life.phase !== 'running' || cell.calls?.first !== undefined) return;
-  if (hasLiveInbox(life) || life.extras?.sessions?.isEmpty === false || !finishAttachments(life)) return;
+  if (hasLiveInbox(life) || life.extras.sessions?.isEmpty === false || !finishAttachments(life)) return;
   if (life.firstChild === undefined) life.verdict ??= { reason: 'completed' };
   else sealChildren(life);
 }
@@ -27,8 +28,8 @@ function hasLiveInbox(life: Life): boolean {
 }
 
 function sealChildren(life: Life): void {
-  if (life.areChildrenSealed) return;
-  life.areChildrenSealed = true;
+  if (life.extras.areChildrenSealed) return;
+  life.more().areChildrenSealed = true;
   life.forEachChild((child) => child.channel.seal());
 }
 

@@ -18,10 +18,10 @@ const REASONS: Record<Exit['reason'], Reason> = {
 
 function isRestartable(life: Life, exit: Exit): boolean {
   const { cell } = life;
-  if (cell.settings.onFailure !== 'restart' || cell.isFinal || !cell.hasParent) return false;
-  if (exit.reason !== 'failed') return life.isRecycled;
+  if (cell.settings.onFailure !== 'restart' || cell.extras.isFinal || !cell.hasParent) return false;
+  if (exit.reason !== 'failed') return life.extras.isRecycled;
   // The next run would find the end of a sealed channel, and take what is left of its events for all of them.
-  const isInputBroken = cell.mailbox.isSealed && life.extras?.isFault(exit.error);
+  const isInputBroken = cell.mailbox.isSealed && life.extras.isFault(exit.error);
   return !isInputBroken && !isAddonError(exit.error);
 }
 
@@ -53,12 +53,12 @@ export function end(life: Life, exit: Exit): void {
   life.releaseHolds(cut);
   life.expire(cut, reason);
   // Only now: an attachment that is aborted ends as if it were whole.
-  life.extras?.controller?.abort();
+  life.extras.controller?.abort();
   for (const call of running) call.abort(isolateExited(life.name, exit, 'the call was dropped'));
-  life.extras?.sessions?.close();
-  life.api = life.handler = undefined;
+  life.extras.sessions?.close();
+  life.api = life.onEvent = undefined;
 
-  if (exit.reason === 'killed') life.forEachChild((child) => child.kill(cell.orders?.isOverdue ?? false));
+  if (exit.reason === 'killed') life.forEachChild((child) => child.kill(cell.extras.orders?.isOverdue ?? false));
   else life.forEachChild((child) => child.stop(DEFAULT_STOP_TIMEOUT));
   proceed(life);
 }
@@ -66,11 +66,12 @@ export function end(life: Life, exit: Exit): void {
 /** Called on each turn of an isolate whose run has ended, until that is over. */
 export function proceed(life: Life): void {
   if (life.exit?.reason === 'killed') life.cell.onRunOver(life);
-  else if (life.firstChild !== undefined || life.epilogue !== undefined) return;
-  else if (!life.extras?.hooks?.length && life.phase === 'running') life.cell.onRunOver(life);
+  else if (life.firstChild !== undefined || life.extras.epilogue !== undefined) return;
+  else if (!life.extras.hooks?.length && life.phase === 'running') life.cell.onRunOver(life);
   else {
-    life.epilogue = new Epilogue(life);
-    life.epilogue.enter(life.epilogue.begin, undefined);
+    const epilogue = new Epilogue(life);
+    life.more().epilogue = epilogue;
+    epilogue.enter(epilogue.begin, undefined);
   }
 }
 
@@ -89,7 +90,7 @@ export class Epilogue extends Actor {
     const { life, host } = this;
     this.runHooks();
     // A stop has its own deadline and a completion needs none, but a restart must not wait on a hook for ever.
-    if (this.standing === 'ended' || (life.exit?.reason !== 'failed' && !life.isRecycled)) return;
+    if (this.standing === 'ended' || (life.exit?.reason !== 'failed' && !life.extras.isRecycled)) return;
     const timer = host.clock.after(DEFAULT_STOP_TIMEOUT, () => {
       host.report(this.name, stopTimedOut(this.name), false);
       host.pump.soon(() => this.cell.onRunOver(life));
@@ -115,7 +116,7 @@ export class Epilogue extends Actor {
 
   private runHooks(): void {
     const { life } = this;
-    const hooks = life.extras?.hooks ?? [];
+    const hooks = life.extras.hooks ?? [];
     for (let hook = hooks.pop(); hook !== undefined; hook = hooks.pop()) {
       if (life.exit?.reason === 'killed') return;
       try {

@@ -13,18 +13,11 @@ import { type Owner, runningOwner } from '../thread/owner.js';
 import { Actor, type Cut } from './actor.js';
 import { Deferred } from './deferred.js';
 import type { Setup } from './definition.js';
-import type { Epilogue } from './ending.js';
-import { Extras, type Stage } from './extras.js';
+import { Extras, type Handler, NO_EXTRAS, type Stage } from './extras.js';
 import { announceReady } from './mourners.js';
 import { Self } from './self.js';
 import { canStep } from './turn.js';
 import type { Watch } from './watch.js';
-
-export interface Handler {
-  readonly onEvent: (event: unknown) => unknown;
-  readonly onError: ((error: unknown) => void) | undefined;
-  next: Handler | undefined;
-}
 
 /** One run of an isolate's setup, and all that it made. */
 export class Life extends Actor implements FeedHooks {
@@ -35,28 +28,15 @@ export class Life extends Actor implements FeedHooks {
   /** How it is to end. Its next turn sees to that, so that an ending never happens inside its own code. */
   verdict: Exit | undefined = undefined;
   api: unknown = undefined;
-  handler: Handler | undefined = undefined;
+  /** The first handler, which is nearly always the only one. */
+  onEvent: Handler['onEvent'] | undefined = undefined;
   feed: Feed<unknown> | undefined = undefined;
   currentCall: { readonly signal: AbortSignal } | undefined = undefined;
   /** Async handlers and calls that have not settled. */
   underWay = 0;
-  /** Streams that it attached and whose channels are full. */
-  stalls = 0;
-  /** It waits for a trip round the event loop, in which a reader may come back or finish. */
-  isPausing = false;
-  /** It has handled something since it last said `idle`. */
-  hasWorked = false;
-  areChildrenSealed = false;
-  /** It has called `stop` in this turn. */
-  wantsStop = false;
-  /** Its run ends because another member of its group failed. */
-  isRecycled = false;
-  /** Errors that it did not catch. */
-  mishaps = 0;
-  /** How many sources of its own channel are there only to keep that open for children. */
-  keptOpen = 0;
-  epilogue: Epilogue | undefined = undefined;
-  extras: Extras | undefined = undefined;
+  /** It has called `stop`, and may yet end without the whole procedure. */
+  ownStop: 'asked' | 'lingering' | undefined = undefined;
+  extras: Readonly<Extras> = NO_EXTRAS;
   /** The channels in its arguments, held open until setup ends. */
   private holds: OpenSource[] | undefined = undefined;
 
@@ -65,7 +45,7 @@ export class Life extends Actor implements FeedHooks {
   }
 
   get hasReader(): boolean {
-    return this.handler !== undefined || this.feed?.isWired === true;
+    return this.onEvent !== undefined || this.feed?.isWired === true;
   }
 
   override get hasStreamReader(): boolean {
@@ -94,7 +74,7 @@ export class Life extends Actor implements FeedHooks {
   /** Is it streaming a reply, or feeding a mirror? */
   get isObserved(): boolean {
     for (const attachment of this.attachments ?? []) if (attachment.isMirror) return true;
-    return this.extras?.sessions?.isEmpty === false;
+    return this.extras.sessions?.isEmpty === false;
   }
 
   get failures(): EventStream<unknown> {
@@ -105,7 +85,7 @@ export class Life extends Actor implements FeedHooks {
 
   /** A hook outlives the run, and may need an inbox to hand its state over. */
   override get acting(): Owner {
-    return this.epilogue !== undefined && this.epilogue === runningOwner() ? this.epilogue : this;
+    return this.extras.epilogue !== undefined && this.extras.epilogue === runningOwner() ? this.extras.epilogue : this;
   }
 
   override get isFailing(): boolean {
@@ -137,13 +117,13 @@ export class Life extends Actor implements FeedHooks {
     const wasReady = this.phase === 'listening';
     this.phase = phase;
     if (wasReady) return;
-    this.cell.wasDown = false;
+    if (this.cell.extras.wasDown) this.cell.more().wasDown = false;
     this.announce('started');
     if (this.verdict === undefined) announceReady(this.cell);
   }
 
   announce(stage: Stage): void {
-    const stages = this.extras?.stages;
+    const stages = this.extras.stages;
     if (stages !== undefined) this.guard(() => stages.emit(stage));
   }
 
@@ -157,10 +137,10 @@ export class Life extends Actor implements FeedHooks {
 
   /** Takes nothing more until the microtasks that are due have run. */
   pause(): void {
-    if (this.isPausing) return;
-    this.isPausing = true;
+    if (this.extras.isPausing) return;
+    this.more().isPausing = true;
     this.host.pump.later(() => {
-      this.isPausing = false;
+      this.more().isPausing = false;
       this.wake();
     });
   }
@@ -181,11 +161,12 @@ export class Life extends Actor implements FeedHooks {
   }
 
   addHandler(onEvent: Handler['onEvent'], onError: Handler['onError']): void {
-    const added: Handler = { onEvent, onError, next: undefined };
-    let last = this.handler;
-    while (last?.next) last = last.next;
-    if (last) last.next = added;
-    else this.handler = added;
+    const first = this.onEvent;
+    if (first !== undefined || onError !== undefined) {
+      const earlier = this.extras.handlers ?? (first ? [{ onEvent: first, onError: undefined }] : []);
+      this.more().handlers = [...earlier, { onEvent, onError }];
+    }
+    this.onEvent ??= onEvent;
     this.onDemand(false);
   }
 
@@ -194,7 +175,7 @@ export class Life extends Actor implements FeedHooks {
     extras.hooks ??= [];
     extras.hooks.push(hook);
     // A setup that was still running when the isolate ended must get its clean-up all the same.
-    this.epilogue?.runLateHooks();
+    this.extras.epilogue?.runLateHooks();
   }
 
   takeHolds(holds: OpenSource[] | undefined): void {
@@ -220,7 +201,7 @@ export class Life extends Actor implements FeedHooks {
 
   /** Nothing waits for its code any more. */
   release(): void {
-    this.epilogue?.close();
+    this.extras.epilogue?.close();
     this.releaseTimers();
   }
 
@@ -230,23 +211,23 @@ export class Life extends Actor implements FeedHooks {
   }
 
   override isKept(channel: ChannelHandle): boolean {
-    return this.extras?.kept?.some((hold) => hold.isTo(channel)) ?? false;
+    return this.extras.kept?.some((hold) => hold.isTo(channel)) ?? false;
   }
 
   override onKept({ slot, generation }: ChannelHandle, change: 1 | -1): void {
     const { mailbox } = this.cell;
-    if (slot === mailbox.slot && generation === mailbox.generation) this.keptOpen += change;
+    if (slot === mailbox.slot && generation === mailbox.generation) this.more().keptOpen += change;
   }
 
   override adopt(child: Watch): void {
     super.adopt(child);
-    this.areChildrenSealed = false;
+    if (this.extras.areChildrenSealed) this.more().areChildrenSealed = false;
     if (this.intake === 'ended') this.wake();
   }
 
   override stall(change: 1 | -1): void {
-    this.stalls += change;
-    if (this.stalls === 0) this.wake();
+    this.more().stalls += change;
+    if (this.extras.stalls === 0) this.wake();
   }
 
   override reads(stream: EventStream<unknown>): boolean {
@@ -255,7 +236,7 @@ export class Life extends Actor implements FeedHooks {
 
   override inOrder<Argument>(settle: (argument: Argument) => void, argument: Argument): void {
     const { mailbox } = this.cell;
-    if (this.standing === 'ended' || (!this.extras?.deferred && (mailbox.isEmpty || !canStep(this)))) {
+    if (this.standing === 'ended' || (!this.extras.deferred && (mailbox.isEmpty || !canStep(this)))) {
       settle(argument);
       return;
     }
@@ -268,9 +249,9 @@ export class Life extends Actor implements FeedHooks {
   /** Settles the replies whose turn has come; all of them, if the events ahead of them have to wait. */
   settleDeferred(areAllDue: boolean): void {
     const { extras } = this;
-    if (extras?.deferred === undefined) return;
+    if (extras.deferred === undefined) return;
     extras.deferred.settle(areAllDue ? 'all' : this.cell.mailbox.taken);
-    if (extras.deferred.isEmpty) extras.deferred = undefined;
+    if (extras.deferred.isEmpty) this.more().deferred = undefined;
   }
 
   override noteFault(error: unknown): void {
@@ -278,7 +259,7 @@ export class Life extends Actor implements FeedHooks {
   }
 
   override owns(error: unknown, stream: EventStream<unknown>): boolean {
-    return !this.extras?.isFault(error) && this.reads(stream);
+    return !this.extras.isFault(error) && this.reads(stream);
   }
 
   /** Is this the echo of a stop that takes this isolate too? */
@@ -290,7 +271,7 @@ export class Life extends Actor implements FeedHooks {
 
   protected onFailure(error: unknown): void {
     if (this.isExpectedCut(error)) return;
-    this.mishaps++;
+    this.more().mishaps++;
     if (this.resumes) this.survive(error);
     else this.verdict ??= { reason: 'failed', error: explainAddon(error) };
     this.wake();
@@ -298,12 +279,12 @@ export class Life extends Actor implements FeedHooks {
 
   private survive(error: unknown): void {
     const { extras } = this;
-    const failures = extras?.isSurviving ? undefined : extras?.failures;
+    const failures = extras.isSurviving ? undefined : extras.failures;
     this.host.report(this.name, error, failures?.isWired === true);
-    if (extras === undefined || failures === undefined) return;
-    extras.isSurviving = true;
+    if (failures === undefined) return;
+    this.more().isSurviving = true;
     this.guard(() => failures.emit(error));
-    extras.isSurviving = false;
+    this.more().isSurviving = false;
   }
 
   private onSetUp(api: unknown): void {
@@ -332,8 +313,9 @@ export class Life extends Actor implements FeedHooks {
     this.wake();
   }
 
-  private more(): Extras {
-    this.extras ??= new Extras();
-    return this.extras;
+  /** For writing. */
+  more(): Extras {
+    if (this.extras === NO_EXTRAS) this.extras = new Extras();
+    return this.extras as Extras;
   }
 }

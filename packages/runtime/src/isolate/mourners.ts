@@ -19,14 +19,15 @@ export function sendableExit({ host }: Cell, exit: Exit): Exit {
 function obituaryOf(cell: Cell, exit: Exit, wasObserved: boolean): Obituary | undefined {
   if (exit.reason === 'completed') return undefined;
   const wasReady = (cell.status & S.IS_READY) !== 0;
-  if (exit.reason === 'stopped' && wasReady && !cell.wasDown && !cell.orders?.isOverdue) return PLAIN_STOP;
+  if (exit.reason === 'stopped' && wasReady && !cell.extras.wasDown && !cell.extras.orders?.isOverdue)
+    return PLAIN_STOP;
   return {
     exit: sendableExit(cell, exit),
     wasReady,
     wasObserved,
-    wasOverdue: cell.orders?.isOverdue,
-    wasDown: cell.wasDown,
-    wasGivenUp: cell.orders?.wasGivenUp,
+    wasOverdue: cell.extras.orders?.isOverdue,
+    wasDown: cell.extras.wasDown,
+    wasGivenUp: cell.extras.orders?.wasGivenUp,
   };
 }
 
@@ -45,24 +46,27 @@ export function addWatcher(cell: Cell, watcher: Watcher): void {
   if (cell.state === 'exited') tell(cell, watcher.thread, watcher.ticket, obituaryOf(cell, cell.exit as Exit, true));
   else if (watcher.wantsReady && cell.status & S.IS_READY) tellReady(cell, watcher);
   else {
-    cell.watchers ??= [];
-    cell.watchers.push(watcher);
+    const extras = cell.more();
+    extras.watchers ??= [];
+    extras.watchers.push(watcher);
   }
 }
 
 export function announceReady(cell: Cell): void {
-  const { watchers } = cell;
+  const { watchers } = cell.extras;
   cell.mark(S.IS_READY);
   if (watchers === undefined) return;
   for (const watcher of watchers) if (watcher.wantsReady) tellReady(cell, watcher);
-  cell.watchers = watchers.filter((watcher) => !watcher.wantsReady);
+  cell.more().watchers = watchers.filter((watcher) => !watcher.wantsReady);
 }
 
 export function announceExit(cell: Cell, exit: Exit): void {
   const { host, mailbox, parentThread, parentTicket } = cell;
   const { slot, generation } = mailbox;
-  const others = cell.watchers?.filter(({ thread, ticket }) => thread !== parentThread || ticket !== parentTicket);
-  const obituary = obituaryOf(cell, exit, Boolean(others?.length) || cell.hasToldCaller);
+  const others = cell.extras.watchers?.filter(
+    ({ thread, ticket }) => thread !== parentThread || ticket !== parentTicket,
+  );
+  const obituary = obituaryOf(cell, exit, Boolean(others?.length) || cell.extras.hasToldCaller);
   if (obituary === PLAIN_STOP) host.table.words[slot + S.STOPPED_SINCE] ||= generation;
   // From here the scheduler counts the name as free, so it is free before anyone hears of the exit.
   cell.mark(S.IS_EXITED | (obituary === undefined ? S.IS_COMPLETED : obituary === PLAIN_STOP ? S.IS_STOPPED : 0));
@@ -71,5 +75,5 @@ export function announceExit(cell: Cell, exit: Exit): void {
   if (cell.hasParent) tell(cell, parentThread, parentTicket, obituary);
   else if (exit.reason === 'failed') host.report(mailbox.name, exit.error, Boolean(obituary?.wasObserved));
   if (others) for (const { thread, ticket } of others) tell(cell, thread, ticket, obituary);
-  cell.watchers = undefined;
+  if (others) cell.more().watchers = undefined;
 }

@@ -46,7 +46,7 @@ export class Orders {
     if (cell.state === 'exited') return;
     this.isOverdue ||= isOverdue;
     if (life.exit === undefined) {
-      cell.isFinal = true;
+      cell.more().isFinal = true;
       if (life.verdict?.reason !== 'failed') life.verdict = KILLED;
       life.wake();
       return;

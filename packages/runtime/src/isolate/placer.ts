@@ -68,7 +68,7 @@ export class Placer {
     if (place < 0 || habits.timedSince !== 0 || habits.recursions > 0) return;
     const since = clock.now() + Number.MIN_VALUE;
     habits.timedSince = since;
-    child.onEnded = () => {
+    child.more().onEnded = () => {
       if (habits.timedSince !== since) return;
       habits.timedSince = 0;
       habits.shortLives =

@@ -8,14 +8,13 @@ import { SEALED, STOPPING } from '../shared/slot.js';
 import { ContextHandle } from './context.js';
 import type { Stage } from './extras.js';
 import type { Life } from './life.js';
+import { stopItself } from './own-stop.js';
 import { RefHandle } from './ref.js';
-import { stopItself } from './stopping.js';
 import { Watch } from './watch.js';
 
 /** The `Isolate` that a setup is given. Its parts are made on first use, so that an idle isolate stays small. */
 export class Self extends ContextHandle {
   readonly #life: Life;
-  #ref: RefHandle | undefined = undefined;
 
   constructor(life: Life) {
     super(life);
@@ -31,8 +30,9 @@ export class Self extends ContextHandle {
   }
 
   get ref(): RefHandle {
-    this.#ref ??= new RefHandle(new Watch(this.channel));
-    return this.#ref;
+    const extras = this.#life.more();
+    extras.ref ??= new RefHandle(new Watch(this.channel));
+    return extras.ref;
   }
 
   get events(): EventStream<unknown> {

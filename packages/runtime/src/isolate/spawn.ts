@@ -75,10 +75,12 @@ export function spawnBy(
 
   const watch = new Watch(new ChannelHandle(host, slot, host.table.generationOf(slot), name));
   const { generation } = watch.channel;
-  watch.escalates = onFailure === 'escalate';
-  watch.ward = group && new Ward(owner, watch, birth, group);
-  if (watch.ward) holdOpen(owner, watch.ward.keep(channels), SEALED, to, wire, QUIET);
-  else if (channels.length > 0) holdOpen(owner, channels, 0, to, wire, 0);
+  if (onFailure === 'escalate') watch.more().escalates = true;
+  if (group) {
+    const ward = new Ward(owner, watch, birth, group);
+    watch.more().ward = ward;
+    holdOpen(owner, ward.keep(channels), SEALED, to, wire, QUIET);
+  } else if (channels.length > 0) holdOpen(owner, channels, 0, to, wire, 0);
   wire.commit(Kind.Spawn, slot, generation, watch.expectExitFrom(to));
   if (isNamed) {
     const claim: NameQuery = { name, module: definition.module, definition: definition.name, timeout: 0 };

@@ -2,19 +2,20 @@ import { answer, isThenable } from '../call/answer.js';
 import type { Mailbox } from '../channel/mailbox.js';
 import { complete } from './completion.js';
 import { end } from './ending.js';
+import type { Handler } from './extras.js';
 import type { Life } from './life.js';
-import { settleOwnStop } from './stopping.js';
+import { settleOwnStop } from './own-stop.js';
 
 const MOST_STEPS_A_TURN = 1024;
 
 /** What an isolate can take next, if anything. */
 function nextStep(life: Life): 'call' | 'event' | undefined {
   const { cell, feed, phase } = life;
-  if (life.verdict !== undefined || life.isPausing || phase === 'waiting' || phase === 'setup') return undefined;
+  if (life.verdict !== undefined || life.extras.isPausing || phase === 'waiting' || phase === 'setup') return undefined;
   // A `for await` body or an async step is a handler under way. A full channel downstream is not.
   const isHeld = feed?.isHeld === true;
-  if (life.underWay + (isHeld && life.stalls === 0 ? 1 : 0) >= cell.settings.concurrency) return undefined;
-  if (cell.metronome !== undefined && life.standing === 'live' && !cell.metronome.isDue) return undefined;
+  if (life.underWay + (isHeld && life.extras.stalls === 0 ? 1 : 0) >= cell.settings.concurrency) return undefined;
+  if (cell.extras.metronome !== undefined && life.standing === 'live' && !cell.extras.metronome.isDue) return undefined;
 
   const { mailbox } = cell;
   const { hasReader } = life;
@@ -23,7 +24,7 @@ function nextStep(life: Life): 'call' | 'event' | undefined {
   if (call !== undefined && (((call.after - mailbox.taken) | 0) <= 0 || !hasReader)) {
     return phase === 'listening' && !feed?.isAwaited ? undefined : 'call';
   }
-  return hasReader && !mailbox.isEmpty && !isHeld && life.stalls === 0 ? 'event' : undefined;
+  return hasReader && !mailbox.isEmpty && !isHeld && life.extras.stalls === 0 ? 'event' : undefined;
 }
 
 export const canStep = (life: Life): boolean => nextStep(life) !== undefined;
@@ -42,8 +43,8 @@ export function takeTurn(this: Life): void {
       answer(this, cell.calls, cell.calls.shift());
     }
     this.activity++;
-    this.hasWorked = true;
-    cell.metronome?.onStep();
+    if (this.extras.stages !== undefined) this.more().hasWorked = true;
+    cell.extras.metronome?.onStep();
     step = nextStep(this);
     // The clock is read ever more rarely: a slow handler shows at once, and a fast one pays little.
     if (step !== undefined && (count & (count - 1)) === 0 && (count === MOST_STEPS_A_TURN || host.pump.shouldYield()))
@@ -55,7 +56,7 @@ export function takeTurn(this: Life): void {
   cell.mailbox.offerRoom(step !== undefined);
   if (step !== undefined) this.wake();
   else rest(this);
-  if (this.wantsStop) settleOwnStop(this);
+  if (this.ownStop !== undefined) settleOwnStop(this);
   if (this.verdict !== undefined) end(this, this.verdict);
 }
 
@@ -63,9 +64,9 @@ function rest(life: Life): void {
   const { cell } = life;
   if (life.verdict !== undefined) return;
   const hasMail = !cell.mailbox.isEmpty || cell.calls?.first !== undefined;
-  if (hasMail) cell.metronome?.arm();
-  else if (life.hasWorked && life.underWay === 0 && !life.feed?.isHeld) {
-    life.hasWorked = false;
+  if (hasMail) cell.extras.metronome?.arm();
+  else if (life.extras.hasWorked && life.underWay === 0 && !life.feed?.isHeld) {
+    life.more().hasWorked = false;
     life.announce('idle');
   }
   if (cell.mailbox.isSealed) complete(life);
@@ -78,14 +79,12 @@ function deliver(life: Life, mailbox: Mailbox): void {
     deliverFault(life, event);
     return;
   }
-  const { feed, mishaps } = life;
+  const { feed, onEvent } = life;
+  const { mishaps, handlers } = life.extras;
   let pending: PromiseLike<unknown> | undefined;
   try {
-    for (let handler = life.handler; handler !== undefined; handler = handler.next) {
-      const { onEvent } = handler;
-      const result = onEvent(event);
-      if (isThenable(result)) pending = pending === undefined ? result : Promise.all([pending, result]);
-    }
+    const result = handlers === undefined ? onEvent?.(event) : callAll(handlers, event);
+    if (isThenable(result)) pending = result;
     if (feed?.isWired) {
       feed.push(event);
       // A `next()` has resolved, and the code that awaits it comes before the next event or call.
@@ -94,9 +93,16 @@ function deliver(life: Life, mailbox: Mailbox): void {
   } catch (error) {
     life.fail(error);
   }
-  if (life.mishaps !== mishaps) mailbox.fail(event, 'failed');
+  if (life.extras.mishaps !== mishaps) mailbox.fail(event, 'failed');
   else if (pending === undefined) mailbox.finish();
   else awaitHandler(life, mailbox, event, pending);
+}
+
+function callAll(handlers: readonly Handler[], event: unknown): unknown {
+  const { onEvent: first } = handlers[0];
+  if (handlers.length === 1) return first(event);
+  const pending = handlers.map(({ onEvent }) => onEvent(event)).filter(isThenable);
+  return pending.length === 0 ? undefined : Promise.all(pending);
 }
 
 function awaitHandler(life: Life, mailbox: Mailbox, event: unknown, pending: PromiseLike<unknown>): void {
@@ -120,8 +126,7 @@ function deliverFault(life: Life, error: unknown): void {
   life.noteFault(error);
   if (life.isExpectedCut(error) && life.intake === 'open') life.intake = 'cut';
   life.guard(() => {
-    for (let handler = life.handler; handler !== undefined; handler = handler.next) {
-      const { onError } = handler;
+    for (const { onError } of life.extras.handlers ?? (life.onEvent ? [{ onError: undefined }] : [])) {
       if (onError === undefined) life.fail(error);
       else onError(error);
     }

@@ -4,26 +4,13 @@ import { childFailed, isolateExited, stopTimedOut } from '../errors.js';
 import { DEFAULT_STOP_TIMEOUT } from '../limits.js';
 import { MAIN } from '../shared/directory.js';
 import { CLOSED, IS_DEDICATED, STATUS, STOPPING } from '../shared/slot.js';
-import type { Ward } from '../supervision/ward.js';
-import type { Timer } from '../thread/clock.js';
 import { currentOwner, type Owner } from '../thread/owner.js';
 import { type Failure, type Inquiry, Kind, type Obituary } from '../wire/frame.js';
+import { NO_WATCH_EXTRAS, Waiter, WatchExtras } from './watch-extras.js';
 
 /** How often the scheduler is reminded of an isolate that is overdue, in case its thread blocks only later. */
 const REMINDER = 1000;
 const COMPLETED: Obituary = { exit: Object.freeze({ reason: 'completed' }), wasReady: true, wasObserved: false };
-
-class Waiter<T> {
-  isSettled = false;
-  resolve!: (value: T) => void;
-  reject!: (error: unknown) => void;
-  readonly promise = new Promise<T>((resolve, reject) => {
-    this.resolve = resolve;
-    this.reject = reject;
-  });
-
-  constructor(readonly owner: Owner) {}
-}
 
 /** What one holder of a ref knows of the isolate. The parent is told of its exit; any other holder has to ask. */
 export class Watch {
@@ -34,18 +21,11 @@ export class Watch {
   /** The parent is waiting for a `Drained` from it. */
   owesAnswer = false;
   pendingCalls = 0;
-  /** For the parent of an isolate that restarts. */
-  ward: Ward | undefined = undefined;
-  escalates = false;
-  /** Unlike `exited`, it does not count as observing a failure. */
-  onEnded: (() => void) | undefined = undefined;
+  extras: Readonly<WatchExtras> = NO_WATCH_EXTRAS;
   private obituary: Obituary | undefined = undefined;
   private ticket = -1;
   /** The thread that will answer. */
   private informant = -1;
-  private exitWaiter: Waiter<Exit> | undefined = undefined;
-  private readyWaiter: Waiter<void> | undefined = undefined;
-  private enforcement: { readonly at: number; readonly timer: Timer } | undefined = undefined;
 
   constructor(readonly channel: ChannelHandle) {}
 
@@ -54,21 +34,29 @@ export class Watch {
   }
 
   get exited(): Promise<Exit> {
-    if (this.exitWaiter === undefined) {
-      this.exitWaiter = new Waiter(currentOwner(this.channel.host));
-      if (this.obituary) this.exitWaiter.resolve(this.obituary.exit);
+    const extras = this.more();
+    if (extras.exitWaiter === undefined) {
+      extras.exitWaiter = new Waiter(currentOwner(this.channel.host));
+      if (this.obituary) extras.exitWaiter.resolve(this.obituary.exit);
       else if (this.parent === undefined) this.ask(Kind.Watch);
     }
-    return this.exitWaiter.promise;
+    return extras.exitWaiter.promise;
   }
 
   get ready(): Promise<void> {
-    if (this.readyWaiter === undefined) {
-      this.readyWaiter = new Waiter(currentOwner(this.channel.host));
+    const extras = this.more();
+    if (extras.readyWaiter === undefined) {
+      extras.readyWaiter = new Waiter(currentOwner(this.channel.host));
       if (this.obituary) this.settleReady(this.obituary);
       else this.ask(Kind.WatchReady);
     }
-    return this.readyWaiter.promise;
+    return extras.readyWaiter.promise;
+  }
+
+  /** For writing. */
+  more(): WatchExtras {
+    if (this.extras === NO_WATCH_EXTRAS) this.extras = new WatchExtras();
+    return this.extras as WatchExtras;
   }
 
   /** Returns the ticket that the answer must carry. */
@@ -101,11 +89,11 @@ export class Watch {
   }
 
   onReady(): void {
-    const waiter = this.readyWaiter;
+    const waiter = this.extras.readyWaiter;
     if (waiter === undefined) return;
     waiter.isSettled = true;
     waiter.owner.inOrder(waiter.resolve, undefined);
-    if (this.parent === undefined && this.exitWaiter === undefined) this.returnTicket();
+    if (this.parent === undefined && this.extras.exitWaiter === undefined) this.returnTicket();
   }
 
   onExit(obituary: Obituary = COMPLETED): void {
@@ -113,14 +101,14 @@ export class Watch {
     const { parent } = this;
     this.obituary = obituary;
     this.returnTicket();
-    this.enforcement?.timer.cancel();
+    this.extras.enforcement?.timer.cancel();
     if (parent !== undefined && exit.reason === 'failed') this.onChildFailed(parent, exit.error, obituary.wasObserved);
     else if (parent !== undefined && obituary.wasOverdue) this.report(stopTimedOut(this.channel.name), false);
-    this.ward?.onExit(obituary);
-    this.ward = undefined;
+    this.extras.ward?.onExit(obituary);
+    if (this.extras.ward) this.more().ward = undefined;
     this.settleReady(obituary);
-    this.exitWaiter?.owner.inOrder(this.exitWaiter.resolve, exit);
-    this.onEnded?.();
+    this.extras.exitWaiter?.owner.inOrder(this.extras.exitWaiter.resolve, exit);
+    this.extras.onEnded?.();
     this.parent?.disown(this);
   }
 
@@ -130,7 +118,7 @@ export class Watch {
   }
 
   onThreadDeath(thread: number): void {
-    this.ward?.reopenIfMoved();
+    this.extras.ward?.reopenIfMoved();
     if (this.informant === thread) this.inquire(thread);
   }
 
@@ -143,13 +131,13 @@ export class Watch {
       return;
     }
     this.informant = thread;
-    if (this.ward) this.ward.onMoved(thread, error);
-    else if (this.exitWaiter) this.ask(Kind.Watch);
-    if (this.readyWaiter?.isSettled === false) this.ask(Kind.WatchReady);
+    if (this.extras.ward) this.extras.ward.onMoved(thread, error);
+    else if (this.extras.exitWaiter) this.ask(Kind.Watch);
+    if (this.extras.readyWaiter?.isSettled === false) this.ask(Kind.WatchReady);
   }
 
   rejectWait(error: unknown): boolean {
-    const waiter = this.readyWaiter;
+    const waiter = this.extras.readyWaiter;
     if (waiter === undefined || waiter.isSettled) return false;
     waiter.isSettled = true;
     waiter.reject(error);
@@ -157,17 +145,18 @@ export class Watch {
   }
 
   private onChildFailed(parent: Owner, error: unknown, wasObserved: boolean): void {
-    const isAwaited = this.exitWaiter !== undefined || this.readyWaiter?.isSettled === false || this.pendingCalls > 0;
+    const isAwaited =
+      this.extras.exitWaiter !== undefined || this.extras.readyWaiter?.isSettled === false || this.pendingCalls > 0;
     // The program cannot be failed, so what is escalated to it is printed whoever else has seen it.
-    const failsParent = this.escalates && parent.channel !== undefined && parent.standing !== 'ended';
-    this.report(error, failsParent || (!this.escalates && (wasObserved || isAwaited)));
+    const failsParent = this.extras.escalates && parent.channel !== undefined && parent.standing !== 'ended';
+    this.report(error, failsParent || (!this.extras.escalates && (wasObserved || isAwaited)));
     if (failsParent) parent.enter(parent.fail, childFailed(this.channel.name, error));
   }
 
   private settleReady({ exit, wasReady }: Obituary): void {
-    if (wasReady) this.readyWaiter?.resolve();
+    if (wasReady) this.extras.readyWaiter?.resolve();
     else if (exit.reason === 'failed') this.rejectWait(exit.error);
-    else if (this.readyWaiter) this.rejectWait(isolateExited(this.channel.name, exit, 'it never became ready'));
+    else if (this.extras.readyWaiter) this.rejectWait(isolateExited(this.channel.name, exit, 'it never became ready'));
   }
 
   private ask(kind: Kind.Watch | Kind.WatchReady): void {
@@ -191,17 +180,17 @@ export class Watch {
   private enforce(delay: number, isOverdue = true): void {
     const { host, slot, generation } = this.channel;
     const at = host.clock.now() + delay;
-    if (this.obituary || at >= (this.enforcement?.at ?? Infinity)) return;
-    this.enforcement?.timer.cancel();
+    if (this.obituary || at >= (this.extras.enforcement?.at ?? Infinity)) return;
+    this.extras.enforcement?.timer.cancel();
     const timer = host.clock.after(delay, () => {
-      this.enforcement = undefined;
+      this.more().enforcement = undefined;
       if (!host.table.isLive(slot, generation)) return;
       host.signal(MAIN, Kind.Overdue, slot, generation, Number(isOverdue));
       this.enforce(REMINDER, isOverdue);
     });
     // The isolate's thread keeps the process alive, for as long as there is a need.
     timer.keepAlive(false);
-    this.enforcement = { at, timer };
+    this.more().enforcement = { at, timer };
   }
 
   private returnTicket(): void {

@@ -218,13 +218,13 @@ export class Table {
     }
   }
 
-  /** Looks through the next block. The table is kept a quarter empty, so a search is short on average. */
+  /** Looks through the next block. The table is kept an eighth empty, so a search is short on average. */
   private findSpare(): void {
     if (this.words.byteLength !== this.memory.byteLength) this.words = this.view();
     const blocks = this.words.length / S.BLOCK_WORDS - 1;
     this.publishCount();
     // Other threads' counts lag, so a search that has found every block full settles it too.
-    if (Atomics.load(this.words, LIVE) > blocks * S.BLOCK_SLOTS * 0.75 || this.fullBlocks > blocks) {
+    if (Atomics.load(this.words, LIVE) > blocks * S.BLOCK_SLOTS * 0.875 || this.fullBlocks > blocks) {
       this.fullBlocks = 0;
       this.grow(blocks);
       return;
@@ -244,7 +244,7 @@ export class Table {
         `${this.words[LIVE]} isolates and inboxes are alive, which is the limit; seal or stop those that are done`,
       );
     }
-    const wanted = Math.min(memory.maxByteLength, (1 + blocks * 2) * BLOCK_BYTES);
+    const wanted = Math.min(memory.maxByteLength, (1 + Math.ceil(blocks * (blocks < 64 ? 2 : 1.125))) * BLOCK_BYTES);
     try {
       memory.grow(wanted);
     } catch (error) {

@@ -38,7 +38,7 @@ export function settleDeath(host: Host, notice: DeathNotice, received: number): 
   for (const { reader } of host.mailboxes.all()) {
     if (!(reader instanceof Cell)) continue;
     reader.life.reopenHolds();
-    reader.life.extras?.sessions?.onThreadDeath(thread);
+    reader.life.extras.sessions?.onThreadDeath(thread);
   }
   for (const outflow of host.outflows.all()) outflow.onThreadDeath();
   for (const watch of host.watches.all()) watch.onThreadDeath(thread);

@@ -171,7 +171,7 @@ function dispatchRare(host: Host, from: number, kind: Kind, a: number, b: number
     case Kind.Moved:
       return watchAt(host, a, b, c)?.onMoved(value);
     case Kind.Down:
-      return watchAt(host, a, b, c)?.ward?.onDown(value as Downfall);
+      return watchAt(host, a, b, c)?.extras.ward?.onDown(value as Downfall);
     case Kind.Drained: {
       const child = watchAt(host, a, b, c);
       return child?.parent?.drain?.onAnswer(child, value as boolean);

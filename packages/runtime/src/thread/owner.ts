@@ -1,4 +1,4 @@
-import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
+import { AsyncLocalStorage, AsyncResource, executionAsyncId } from 'node:async_hooks';
 import { scope as createScope, type EventStream, type Scope } from 'skerry/reactive';
 import { isFedBy, setAmbientScope } from '#reactive';
 import type { Attachment } from '../channel/attachment.js';
@@ -17,8 +17,11 @@ export function runningOwner(): Owner | undefined {
   return storage.getStore();
 }
 
+/** The owner that was entered last, and the async id of its context. Asking the storage costs several times as much. */
+export const entered: { owner: Owner | undefined; id: number } = { owner: undefined, id: -1 };
+
 export function currentOwner(host: Host): Owner {
-  const owner = storage.getStore();
+  const owner = executionAsyncId() === entered.id ? entered.owner : storage.getStore();
   return owner !== undefined && owner.host === host ? owner : host.root;
 }
 

@@ -16,6 +16,10 @@ const SLOWEST_LOOK = 20;
 /** Reading the clock costs as much as a short turn, so while turns are this short it is read for one in a few. */
 const SHORT_TURNS = 0.01;
 const UNTIMED_TURNS = 3;
+/** While there is work here, other threads' links are read in one round of this many. */
+const ROUNDS_A_POLL = 8;
+/** How long it waits, without letting microtasks run, for an answer to what it has just sent. */
+const BRIEF_SPIN = 0.004;
 const MOST_BIRTHS_A_ROUND = 32;
 /** How long the oldest child in the nursery may be passed over. */
 const NURSERY_PATIENCE = 4;
@@ -44,6 +48,8 @@ export class Pump {
   private readonly runnable = new Queue<Runnable>();
   private readonly nursery = new Nursery();
   private oldestDue = 0;
+  private spinCredit = 0;
+  private spinsSkipped = 0;
   private untimed = 0;
   private lastRead = 0;
   private readonly polling: Polling;
@@ -59,7 +65,7 @@ export class Pump {
     private readonly clock: Clock,
     private readonly network: Network,
     private readonly loopback: Loopback,
-    mayPoll: boolean,
+    private readonly mayPoll: boolean,
     private readonly onBusy: (isBusy: boolean) => void,
   ) {
     this.polling = new Polling(mayPoll);
@@ -202,7 +208,9 @@ export class Pump {
   private work(): void {
     this.state = 'working';
     try {
-      while (this.round() && --this.roundsLeft > 0 && !this.isIdle && !this.shouldYield());
+      let isFirst = true;
+      while (this.round(isFirst) && --this.roundsLeft > 0 && !this.shouldYield() && (!this.isIdle || this.spin()))
+        isFirst = false;
     } finally {
       this.state = 'awake';
     }
@@ -215,10 +223,28 @@ export class Pump {
     this.current = undefined;
   }
 
-  private round(): boolean {
+  /**
+   * Isolates that answer each other across threads need no trip round the event loop for each message. If the next
+   * step is a microtask's, as with an awaited call, no input comes; so this too earns credit, and gives up without it.
+   */
+  private spin(): boolean {
+    if (!this.mayPoll || (this.spinCredit <= 0 && ++this.spinsSkipped % 256 !== 0)) return false;
+    const end = this.clock.now() + BRIEF_SPIN;
+    for (let looks = 1; !this.network.hasInput; looks++) {
+      if (looks % 8 !== 0 || this.clock.now() < end) continue;
+      this.spinCredit = Math.max(this.spinCredit - 2, 0);
+      return false;
+    }
+    this.spinCredit = Math.min(this.spinCredit + 1, 16);
+    return true;
+  }
+
+  private round(isFirst: boolean): boolean {
     const { runnable } = this;
     // What this thread sent itself came before anything that answers it from elsewhere.
-    let done = this.loopback.poll() + this.network.poll();
+    let done = this.loopback.hasInput ? this.loopback.poll() : 0;
+    const hasOwnWork = done > 0 || runnable.length > 0;
+    if (isFirst || !hasOwnWork || this.roundsLeft % ROUNDS_A_POLL === 0) done += this.network.poll();
     for (let left = runnable.length; left > 0; left--) {
       const next = runnable.shift();
       this.run(next);

@@ -59,6 +59,13 @@ export class Loopback implements Wire {
     this.staged = undefined;
   }
 
+  /** In place of `commit`, for a value that is delivered without a frame. */
+  takeStaged(): unknown {
+    const { staged } = this;
+    this.staged = undefined;
+    return staged;
+  }
+
   discard(): void {
     this.staged = undefined;
   }
