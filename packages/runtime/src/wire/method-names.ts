@@ -12,15 +12,26 @@ export const slotIn = (word: number): number => (word & ((1 << NUMBER_SHIFT) - 1
 export class MethodNames {
   private readonly sent = new Map<string, number>();
   private readonly received: string[] = [];
+  /** Calls come in runs of one method, which this saves a hashing each. */
+  private lastName = '';
+  private lastNumber: number | undefined = undefined;
 
   /** Undefined if the other thread has not been told of it. */
   numberOf(name: string): number | undefined {
-    return this.sent.get(name);
+    if (name === this.lastName) return this.lastNumber;
+    const number = this.sent.get(name);
+    if (number !== undefined) {
+      this.lastName = name;
+      this.lastNumber = number;
+    }
+    return number;
   }
 
   /** Undefined once all numbers are taken. */
   assign(name: string): number | undefined {
     if (this.sent.size === MOST_NAMES) return undefined;
+    this.lastName = name;
+    this.lastNumber = this.sent.size;
     this.sent.set(name, this.sent.size);
     return this.sent.size - 1;
   }

@@ -1,7 +1,7 @@
 import { copyBuffer, createView } from './binary.js';
 import { refusePrimitive } from './classify.js';
 import type { Handles, Portable } from './handles.js';
-import { OBJECT_WEIGHT, SLOT_WEIGHT } from './limits.js';
+import { MAX_SIZE, OBJECT_WEIGHT, SLOT_WEIGHT } from './limits.js';
 import { lineageOf } from './lineage.js';
 import { assemble, createShell, type Parts, replaceItems, setField } from './parts.js';
 import { findShape, weighKeys } from './shapes.js';
@@ -24,6 +24,10 @@ export class Copier {
   copy(value: unknown): unknown {
     if (typeof value === 'number' || typeof value === 'boolean' || value === undefined || value === null) {
       this.size = SLOT_WEIGHT;
+      return value;
+    }
+    if (typeof value === 'string' && value.length <= MAX_SIZE - SLOT_WEIGHT) {
+      this.size = SLOT_WEIGHT + value.length;
       return value;
     }
     if (this.#copying) return this.#run(new CopyPass(this.#handles), value);

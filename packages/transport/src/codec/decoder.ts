@@ -1,4 +1,5 @@
 import { DecodePass } from './decode-pass.js';
+import { Tag } from './format.js';
 import type { Handles } from './handles.js';
 import type { Shape } from './shapes.js';
 
@@ -29,6 +30,13 @@ export class Decoder {
    * the whole packet is read, so the stream stays usable.
    */
   decode(payload: Payload): unknown {
+    const { view, start, end } = payload;
+    // A lone integer is a common message, and needs no pass.
+    if (end - start <= 6 && end - start >= 2 && end <= payload.bytes.length) {
+      const tag = view.getUint8(start + 1);
+      if (tag >= Tag.SmallInt) return tag - Tag.SmallInt;
+      if (tag === Tag.Int32 && end - start === 6) return view.getInt32(start + 2, true);
+    }
     if (this.#decoding) return new DecodePass(this.#handles, this.#shapes).message(payload);
     this.#decoding = true;
     try {

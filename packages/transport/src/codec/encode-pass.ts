@@ -30,8 +30,7 @@ export class EncodePass extends Traversal {
   }
 
   message(value: unknown): void {
-    this.output.bytes[0] = 0;
-    this.output.length = 1;
+    this.output.begin();
     this.value(value, 0);
   }
 

@@ -1,9 +1,11 @@
 import type { Transferable } from 'node:worker_threads';
 import { EncodePass } from './encode-pass.js';
 import type { Handles } from './handles.js';
+import { SLOT_WEIGHT } from './limits.js';
 import { Output } from './output.js';
 import { SentShapes } from './sent-shapes.js';
 import { marks } from './transfer.js';
+import type { Extras } from './traversal.js';
 
 /** An encoded message. Its bytes are valid until the next `encode` on this thread, by any encoder. */
 export interface Packet {
@@ -45,8 +47,9 @@ export class Encoder {
   /** Throws `Unsendable`, or a getter's own error, and then has changed nothing. Detaches nothing itself. */
   encode(value: unknown): Packet {
     if (scratch.busy) return this.#encodeNested(value);
-    scratch.busy = true;
     this.#sent.settle();
+    if (typeof value === 'number') return this.#encodeNumber(value);
+    scratch.busy = true;
     try {
       const packet = this.#write(this.#pass, value);
       this.#announced = true;
@@ -71,6 +74,16 @@ export class Encoder {
     this.#spent = undefined;
   }
 
+  /** Nothing can go wrong with a number, so it needs no pass. */
+  #encodeNumber(value: number): Packet {
+    const { output } = scratch;
+    output.begin();
+    output.number(value);
+    this.#spent = undefined;
+    const { bytes, words, length } = output;
+    return { bytes, words, length, natives: undefined, moved: undefined, size: SLOT_WEIGHT };
+  }
+
   #encodeNested(value: unknown): Packet {
     this.#announced = false;
     // This packet may overtake one that is being written, so it cannot rely on the shapes which that one announces.
@@ -80,15 +93,17 @@ export class Encoder {
   #write(pass: EncodePass, value: unknown): Packet {
     pass.message(value);
     const { extras } = pass;
-    let moved: Transferable[] | undefined = pass.copied;
     this.#spent = undefined;
-    if (extras !== undefined) {
-      pass.commit(extras);
-      this.#spent = extras.spent.map((target) => new WeakRef(target));
-      moved = [...extras.moved, ...(moved ?? [])];
-      if (moved.length === 0) moved = undefined;
-    }
+    const moved = extras === undefined ? pass.copied : this.#commit(pass, extras);
     const { bytes, words, length } = pass.output;
     return { bytes, words, length, natives: pass.natives, moved, size: pass.size };
+  }
+
+  /** Returns the transfer list. */
+  #commit(pass: EncodePass, extras: Extras): Transferable[] | undefined {
+    pass.commit(extras);
+    this.#spent = extras.spent.map((target) => new WeakRef(target));
+    const moved = [...extras.moved, ...(pass.copied ?? [])];
+    return moved.length === 0 ? undefined : moved;
   }
 }

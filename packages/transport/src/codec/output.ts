@@ -24,6 +24,12 @@ export class Output {
     if (this.capacity > MAX_IDLE_CAPACITY) this.allocate(INITIAL_CAPACITY);
   }
 
+  /** Starts a packet, which holds no `Repeat` so far. */
+  begin(): void {
+    this.bytes[0] = 0;
+    this.length = 1;
+  }
+
   tag(tag: number): void {
     const at = this.claim(1);
     this.bytes[at] = tag;
@@ -48,9 +54,20 @@ export class Output {
   }
 
   number(value: number): void {
-    if ((value | 0) !== value || (value === 0 && 1 / value < 0)) this.tagged64(Tag.Float64, value);
-    else if (value >>> 7 === 0) this.tag(Tag.SmallInt | value);
-    else this.tagged32(Tag.Int32, value);
+    // One claim and no further calls keep this small enough to be inlined for every field.
+    const at = this.claim(9);
+    const { view } = this;
+    if ((value | 0) !== value || (value === 0 && 1 / value < 0)) {
+      view.setUint8(at, Tag.Float64);
+      view.setFloat64(at + 1, value, true);
+    } else if (value >>> 7 === 0) {
+      view.setUint8(at, Tag.SmallInt | value);
+      this.length = at + 1;
+    } else {
+      view.setUint8(at, Tag.Int32);
+      view.setInt32(at + 1, value, true);
+      this.length = at + 5;
+    }
   }
 
   string(text: string): void {

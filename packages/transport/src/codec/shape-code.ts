@@ -1,14 +1,20 @@
+import type { Output } from './output.js';
 import { Unsendable } from './unsendable.js';
 
 type Fields = Record<string, unknown>;
 
 interface Visitor {
   value(value: unknown, depth: number): unknown;
+  weigh(weight: number): void;
+}
+
+interface Writer extends Visitor {
+  readonly output: Output;
 }
 
 /** Straight-line code for one list of keys, in which V8 turns each access into a load at a fixed offset. */
 export interface ShapeCode {
-  write(writer: Visitor, source: Fields, depth: number): void;
+  write(writer: Writer, source: Fields, depth: number): void;
   copy(copier: Visitor & { keep(id: number, copy: object): void }, source: Fields, depth: number, id: number): object;
   read(reader: { value(depth: number): unknown }, depth: number): object;
 }
@@ -43,18 +49,28 @@ function sourceFor(keys: readonly string[]): string {
   const each = (line: (key: string, index: number) => string): string =>
     keys.map((key, index) => line(JSON.stringify(key), index)).join('\n');
   const tracingPath = (statement: (key: string) => string): string =>
-    `let at = 0;
-    try { ${each((key, index) => `at = ${index}; ${statement(key)};`)} }
+    `let at = 0, value;
+    try { ${each((key, index) => `at = ${index}; value = source[${key}]; ${statement(key)};`)} }
     catch (error) { throw within(error, keys[at]); }`;
+  // Each field has type tests of its own, so V8 keeps only the branch that it takes, and a fraction is never boxed.
   return `'use strict';
   return {
     write(writer, source, depth) {
-      ${tracingPath((key) => `writer.value(source[${key}], depth)`)}
+      const { output } = writer;
+      ${tracingPath(
+        () => `if (typeof value === 'number') output.number(value);
+        else if (typeof value === 'string') { writer.weigh(value.length); output.string(value); }
+        else writer.value(value, depth)`,
+      )}
     },
     copy(copier, source, depth, id) {
       const copy = { ${each((key) => `${key}: undefined,`)} };
       copier.keep(id, copy);
-      ${tracingPath((key) => `copy[${key}] = copier.value(source[${key}], depth)`)}
+      ${tracingPath(
+        (key) => `if (typeof value === 'string') copier.weigh(value.length);
+        else if (typeof value !== 'number') value = copier.value(value, depth);
+        copy[${key}] = value`,
+      )}
       return copy;
     },
     read(reader, depth) {

@@ -12,6 +12,12 @@ const WINDOW = 1024;
 const strings: string[] = new Array(1 << SLOT_BITS).fill('');
 const contents = new Int32Array(4 << SLOT_BITS);
 
+/** For each length, four words that clear the bytes past a string's end. */
+const MASKS = Int32Array.from({ length: 4 * (MAX_CACHED_LENGTH + 1) }, (_, index) => {
+  const kept = (index >> 2) - 4 * (index & 3);
+  return kept >= 4 ? -1 : (1 << (8 * Math.max(kept, 0))) - 1;
+});
+
 /** Reads the short strings of a message. */
 export class ShortStrings {
   /** A stretch of the message as text. Cutting a string from it is several times cheaper than a call into Node. */
@@ -26,10 +32,12 @@ export class ShortStrings {
   /** Reads `length` Latin-1 characters, which the caller has checked to lie before the message's `end`. */
   read(bytes: RawBuffer, view: DataView, at: number, length: number, end: number): string {
     if (length > MAX_CACHED_LENGTH || at + MAX_CACHED_LENGTH > bytes.length) return bytes.latin1Slice(at, at + length);
-    const a = word(view, at, length);
-    const b = word(view, at + 4, length - 4);
-    const c = word(view, at + 8, length - 8);
-    const d = word(view, at + 12, length - 12);
+    const masks = length << 2;
+    const a = view.getInt32(at, true) & MASKS[masks];
+    const b = view.getInt32(at + 4, true) & MASKS[masks + 1];
+    // Not read without need: they may lie in a cache line that the writer is filling.
+    const c = length > 8 ? view.getInt32(at + 8, true) & MASKS[masks + 2] : 0;
+    const d = length > 12 ? view.getInt32(at + 12, true) & MASKS[masks + 3] : 0;
     const slot = Math.imul(a ^ Math.imul(b ^ Math.imul(c ^ Math.imul(d, 31), 31), 31), 0x9e3779b1) >>> (32 - SLOT_BITS);
     const base = slot << 2;
     if (contents[base] === a && contents[base + 1] === b && contents[base + 2] === c && contents[base + 3] === d) {
@@ -54,11 +62,4 @@ export class ShortStrings {
     const offset = at - this.#windowStart;
     return this.#window.substring(offset, offset + length);
   }
-}
-
-/** Four bytes, with those past the string's end cleared. */
-function word(view: DataView, at: number, remaining: number): number {
-  if (remaining <= 0) return 0;
-  const bits = view.getInt32(at, true);
-  return remaining >= 4 ? bits : bits & ((1 << (remaining << 3)) - 1);
 }

@@ -72,7 +72,7 @@ export abstract class Traversal {
     this.seen.clear();
   }
 
-  protected weigh(weight: number): void {
+  weigh(weight: number): void {
     this.size += weight;
     if (this.size > MAX_SIZE) throw refuseSize();
   }

@@ -1,18 +1,29 @@
 import type { Courier } from './courier.js';
 import type { ReceivedFrame } from './frame.js';
-import * as ring from './ring.js';
-
-// Local constants fold into the compiled code; imported bindings are loaded at each use.
-const { ASLEEP, EMPTY, FRAME, HEADER_WORDS, JUMP, MAX_INLINE_BYTES, SEGMENTS_LEFT, UNITS_READ, paddedWords } = ring;
+import {
+  ASLEEP,
+  EMPTY,
+  FRAME,
+  HEADER_WORDS,
+  homeSegment,
+  JUMP,
+  MAX_INLINE_BYTES,
+  paddedWords,
+  readerCounters,
+  SEGMENTS_LEFT,
+  Segment,
+  UNITS_READ,
+  writerCounter,
+} from './ring.js';
 
 /** The reading half of a ring. See ring.ts for the protocol. */
 export class RingReader {
   readonly #courier: Courier;
   readonly #counters: Int32Array;
   readonly #unitsWritten: Int32Array;
-  readonly #segments = new Map<number, ring.Segment>();
+  readonly #segments = new Map<number, Segment>();
   readonly #frame: ReceivedFrame;
-  #segment: ring.Segment;
+  #segment: Segment;
   /** The current segment's words, kept here to save `hasInput` a load. */
   #words: Int32Array;
   #cursor: number;
@@ -22,11 +33,11 @@ export class RingReader {
 
   constructor(memory: SharedArrayBuffer, courier: Courier) {
     this.#courier = courier;
-    this.#counters = ring.readerCounters(memory);
-    this.#unitsWritten = ring.writerCounter(memory);
+    this.#counters = readerCounters(memory);
+    this.#unitsWritten = writerCounter(memory);
     this.#unitsRead = Atomics.load(this.#counters, UNITS_READ);
-    this.#segment = ring.homeSegment(memory, 0);
-    this.#segments.set(0, this.#segment).set(1, ring.homeSegment(memory, 1));
+    this.#segment = homeSegment(memory, 0);
+    this.#segments.set(0, this.#segment).set(1, homeSegment(memory, 1));
     const { words, bytes, view, first } = this.#segment;
     this.#words = words;
     this.#cursor = first;
@@ -99,7 +110,7 @@ export class RingReader {
   /** Lets go of the ring. From now on there is never any input. */
   close(): void {
     this.#segments.clear();
-    this.#segment = new ring.Segment(0, new SharedArrayBuffer(8));
+    this.#segment = new Segment(0, new SharedArrayBuffer(8));
     this.#words = this.#segment.words;
     this.#cursor = 0;
     this.#frameIsUnusual = true;
@@ -118,7 +129,7 @@ export class RingReader {
     if (segment === undefined) {
       const memory = this.#courier.claimMemory<SharedArrayBuffer>(this.#words[this.#cursor + 2]);
       if (memory === undefined) return this.#endEarly();
-      segment = new ring.Segment(id, memory);
+      segment = new Segment(id, memory);
       this.#segments.set(id, segment);
     }
     this.#segment = segment;

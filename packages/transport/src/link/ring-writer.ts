@@ -1,10 +1,20 @@
 import type { Courier } from './courier.js';
 import type { Cargo } from './frame.js';
-import * as ring from './ring.js';
+import {
+  ASLEEP,
+  EMPTY,
+  FRAME,
+  HEADER_WORDS,
+  JUMP,
+  JUMP_WORDS,
+  MAX_INLINE_BYTES,
+  paddedWords,
+  readerCounters,
+  type Segment,
+  UNITS_READ,
+  writerCounter,
+} from './ring.js';
 import { SegmentPool, type Slot } from './segment-pool.js';
-
-// Local constants fold into the compiled code; imported bindings are loaded at each use.
-const { ASLEEP, EMPTY, FRAME, HEADER_WORDS, JUMP, JUMP_WORDS, MAX_INLINE_BYTES, UNITS_READ, paddedWords } = ring;
 
 /** Up to this many words, a loop is faster than making a view to copy from. */
 const LOOP_WORDS = 64;
@@ -19,18 +29,18 @@ export class RingWriter {
   readonly #courier: Courier;
   readonly #counters: Int32Array;
   readonly #pool: SegmentPool;
-  #segment: ring.Segment;
+  #segment: Segment;
   /** The index of the tag that the reader will wait on when it has read everything. */
   #cursor: number;
   readonly #unitsWritten: Int32Array;
 
   constructor(memory: SharedArrayBuffer, courier: Courier) {
     this.#courier = courier;
-    this.#counters = ring.readerCounters(memory);
+    this.#counters = readerCounters(memory);
     this.#pool = new SegmentPool(memory, this.#counters, courier);
     this.#segment = this.#pool.current;
     this.#cursor = this.#segment.first;
-    this.#unitsWritten = ring.writerCounter(memory);
+    this.#unitsWritten = writerCounter(memory);
     this.#unitsWritten[0] = Atomics.load(this.#counters, UNITS_READ);
   }
 
