@@ -4,6 +4,7 @@ import { bundle } from './build/bundle.js';
 import { commonJs } from './build/commonjs.js';
 import { declarations } from './build/declarations.js';
 import { type Files, filesUnder, ROOT, read } from './build/layout.js';
+import { plainBuiltins } from './build/plain-builtins.js';
 import { requireEntries } from './build/require-entries.js';
 
 /** Writes dist/. Files of earlier builds stay, because a running program may need them; `--prune` removes them. */
@@ -27,6 +28,6 @@ function prune(kept: Files): void {
 }
 
 const [types, code] = await Promise.all([declarations(), bundle()]);
-const files: Files = new Map([...types, ...code, ...(await commonJs(code)), ...requireEntries()]);
+const files: Files = new Map([...types, ...plainBuiltins(code), ...(await commonJs(code)), ...requireEntries()]);
 for (const [path, text] of files) write(path, text);
 if (process.argv.includes('--prune')) prune(files);

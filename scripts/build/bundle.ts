@@ -14,6 +14,7 @@ import {
   WORKERS,
 } from './layout.js';
 import { markPure } from './mark-pure.js';
+import { oneRuntime } from './one-runtime.js';
 import { restoreDeclarations } from './restore-declarations.js';
 
 const fromRoot = (path: string): string => relative(ROOT, path).replaceAll('\\', '/');
@@ -54,7 +55,7 @@ export async function bundle(): Promise<Files> {
     platform: 'node',
     target: 'node20.19',
     packages: 'external',
-    plugins: [keepIsolatesApart, comlinkAsModule],
+    plugins: [keepIsolatesApart, comlinkAsModule, oneRuntime],
     write: false,
   });
   const files = outputFiles.map((file): [string, string] => {
