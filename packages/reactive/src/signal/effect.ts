@@ -81,9 +81,10 @@ export class Effect extends ScopeNode implements Reaction {
   }
 
   private runFirst(): void {
+    // It has no links to wire yet.
+    this.watcher.isWired = true;
     context.batchDepth++;
     try {
-      wireWatcher(this.watcher);
       this.runBody();
     } catch (error) {
       // Before the flush, or an effect that wrote its own source and then threw would run again.

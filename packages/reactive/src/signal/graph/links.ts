@@ -89,7 +89,6 @@ function wire(first: Link | undefined, end: Link | undefined): WireHook[] | unde
       last.nextConsumer = link;
     } else {
       source.firstConsumer = link;
-      source.isWired = true;
       if (source.state === IN_DOUBT && source.checkedAt === context.clock) source.state = FRESH;
       if (source.traits?.hook !== undefined) {
         hooks ??= [];
@@ -118,7 +117,6 @@ function unwire(first: Link | undefined): void {
     link.previousConsumer = undefined;
     link.nextConsumer = undefined;
     if (source.firstConsumer === undefined) {
-      source.isWired = false;
       if (source.state === FRESH && source.formula !== undefined) {
         source.state = IN_DOUBT;
         source.checkedAt = context.clock;

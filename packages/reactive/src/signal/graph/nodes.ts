@@ -46,7 +46,6 @@ export class Cell {
   declare lastReadIn: number;
   declare firstConsumer: Link | undefined;
   declare lastConsumer: Link | undefined;
-  declare isWired: boolean;
   declare formula: ((previous: unknown) => unknown) | undefined;
   /** The formula must run, whatever the sources say. */
   declare mustRun: boolean;
@@ -69,7 +68,6 @@ export class Cell {
     this.lastReadIn = 0;
     this.firstConsumer = undefined;
     this.lastConsumer = undefined;
-    this.isWired = false;
     this.formula = formula;
     this.mustRun = formula !== undefined;
     this.checkedAt = -1;
@@ -79,6 +77,10 @@ export class Cell {
     this.waiter = undefined;
     this.undo = undefined;
     this.traits = undefined;
+  }
+
+  get isWired(): boolean {
+    return this.firstConsumer !== undefined;
   }
 }
 
@@ -99,9 +101,8 @@ export class Watcher {
   /** Set if the order of the links is not the order it should run in: higher priority first, then lower `age`. */
   declare rank: { readonly priority: number } | undefined;
   declare readonly age: number;
-  /** How many of its runs in flush number `flushId` have queued a watcher. */
+  /** How many of its runs in the present flush have queued a watcher. */
   declare feedbacks: number;
-  declare flushId: number;
   declare readonly reaction: Reaction;
 
   constructor(reaction: Reaction, age: number) {
@@ -113,7 +114,6 @@ export class Watcher {
     this.rank = undefined;
     this.age = age;
     this.feedbacks = 0;
-    this.flushId = 0;
     this.reaction = reaction;
   }
 }

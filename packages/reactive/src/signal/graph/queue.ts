@@ -22,7 +22,8 @@ const pending = {
   needsSorting: false,
   undo: undefined as Undo | undefined,
   failures: undefined as Failures,
-  flushId: 0,
+  /** The watchers whose `feedbacks` the flush must reset. */
+  feeders: [] as Watcher[],
 };
 
 export function enqueue(watcher: Watcher): void {
@@ -56,7 +57,7 @@ export function runIfQueued(watcher: Watcher, isOverdue = false): void {
   watcher.isQueued = false;
   const sizeBefore = pending.size;
   try {
-    if (isOverdue || (watcher.flushId === pending.flushId && watcher.feedbacks + 1 >= MAX_FEEDBACK_RUNS)) {
+    if (isOverdue || watcher.feedbacks >= MAX_FEEDBACK_RUNS - 1) {
       watcher.reaction.abandon(runaway());
     } else {
       watcher.reaction.react();
@@ -64,9 +65,7 @@ export function runIfQueued(watcher: Watcher, isOverdue = false): void {
   } catch (error) {
     deferFailure(error);
   }
-  if (pending.size === sizeBefore) return;
-  watcher.feedbacks = watcher.flushId === pending.flushId ? watcher.feedbacks + 1 : 1;
-  watcher.flushId = pending.flushId;
+  if (pending.size !== sizeBefore && watcher.feedbacks++ === 0) pending.feeders.push(watcher);
 }
 
 function runaway(): SkerryError {
@@ -81,7 +80,6 @@ function runaway(): SkerryError {
 function flush(): void {
   const watchers = pending.watchers;
   let failures: Failures;
-  pending.flushId++;
   context.batchDepth = 1;
   try {
     for (let wave = 0; pending.size > 0 && wave <= 2 * MAX_WAVES; wave++) {
@@ -106,6 +104,7 @@ function flush(): void {
       watchers[pending.size] = undefined;
       if (left !== undefined) left.isQueued = false;
     }
+    while (pending.feeders.length > 0) (pending.feeders.pop() as Watcher).feedbacks = 0;
     for (let undo = pending.undo; undo !== undefined; undo = undo.next) undo.cell.undo = undefined;
     if (watchers.length > MAX_KEPT_SLOTS) watchers.length = 0;
     failures = pending.failures;
