@@ -1,5 +1,4 @@
 import { addFailure, type Failures, throwFailures } from '../failures.js';
-import type { Owned } from '../scope/owned.js';
 import { routeError } from '../scope/route-error.js';
 import { type RunningListener, running } from '../scope/running.js';
 import type { Sink } from './sink.js';
@@ -49,12 +48,11 @@ export class FanOut<T> implements Sink<T>, RunningListener {
             running.scope = scope = outerScope;
             this.tellSink(tap, event, outerListener);
           } else {
-            const subscriber = tap.subscriber as Owned;
-            if (subscriber.owner !== scope) running.scope = scope = subscriber.owner;
+            if (tap.scope !== scope) running.scope = scope = tap.scope;
             try {
               listener(event as never);
             } catch (error) {
-              routeError(error, subscriber.owner);
+              routeError(error, tap.scope);
             }
           }
         } catch (error) {

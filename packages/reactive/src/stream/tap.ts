@@ -1,4 +1,4 @@
-import type { Owned } from '../scope/owned.js';
+import type { ScopeNode } from '../scope/scope.js';
 import type { Sink } from './sink.js';
 import type { StreamNode } from './stream-node.js';
 
@@ -23,8 +23,8 @@ export class Tap<T> {
   readonly priority: number;
   /** Breaks ties of priority, and lets a listener keep its place through a pause. */
   readonly order = tapsMade++;
-  /** The sink again, if it runs in its owner's scope. */
-  subscriber: Owned | undefined = undefined;
+  /** The subscriber's owner, copied here so that a fan-out reads one object for each listener. */
+  scope: ScopeNode | undefined = undefined;
   /** The subscriber's function, if a fan-out may call it directly. */
   plainListener: ((event: never) => void) | undefined = undefined;
   /** The same while the tap is wired, so that one test tells a fan-out both. */

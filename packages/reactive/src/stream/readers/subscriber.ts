@@ -13,7 +13,6 @@ export class Subscriber<T> extends Listener<T> implements Sink<T> {
   constructor(source: StreamNode<T>, listener: (event: T) => void, options: SubscribeOptions | undefined) {
     super(listener, options);
     this.tap = new Tap(source, this, this.priority);
-    this.tap.subscriber = this;
     if (this.isPlain) this.tap.plainListener = listener;
   }
 
@@ -45,6 +44,12 @@ export class Subscriber<T> extends Listener<T> implements Sink<T> {
 
   onEnd(): void {
     this.deliverEnd();
+  }
+
+  /** Follows every change of owner. */
+  override reconcile(): void {
+    this.tap.scope = this.owner;
+    super.reconcile();
   }
 
   override onBacklog(): void {
