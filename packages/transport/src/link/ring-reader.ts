@@ -163,6 +163,9 @@ export class RingReader {
     // A frame whose natives could not be rebuilt still arrives, with none, so that its loss can be accounted for.
     this.#frame.natives = cargo === undefined ? [] : cargo.natives;
     this.#frame.moved = cargo?.moved;
+    // V8 looks at how much memory its young buffers hold only when it allocates one, not when one is moved in.
+    // Without this, dead buffers pile up until they cost a full collection.
+    if (cargo?.moved !== undefined) new ArrayBuffer(1);
     this.#frameIsUnusual = true;
   }
 
