@@ -7,7 +7,7 @@ export class Seen {
   /** Many messages have just one object, which needs no list. */
   #first: object | undefined = undefined;
   #rest: object[] | undefined = undefined;
-  /** Enough while nothing repeats, and takes one hashing for each object where `#ids` takes two. */
+  /** Enough while nothing repeats, and takes one hashing where `#ids` takes two. Meanwhile `#rest` stands still. */
   #members: Set<object> | undefined = undefined;
   #ids: Map<object, number> | undefined = undefined;
 
@@ -21,10 +21,8 @@ export class Seen {
 
   /** Keeps only the first `count` objects, at least one. */
   truncate(count: number): void {
-    for (const object of this.#rest?.splice(count - 1) ?? []) {
-      this.#members?.delete(object);
-      this.#ids?.delete(object);
-    }
+    if (this.#members !== undefined) this.#number(this.#members);
+    for (const object of this.#rest?.splice(count - 1) ?? []) this.#ids?.delete(object);
     this.count = count;
   }
 
@@ -39,30 +37,32 @@ export class Seen {
 
   #meetAnother(object: object): number {
     if (object === this.#first) return 0;
-    const rest = this.#rest;
-    if (rest === undefined) {
+    const members = this.#members;
+    if (members !== undefined) {
+      if (members.add(object).size < this.count) return this.#number(members).get(object) as number;
+    } else if (this.#rest === undefined) {
       this.#rest = [object];
-    } else if (this.#members === undefined && this.#ids === undefined) {
+    } else if (this.#ids === undefined) {
+      const rest = this.#rest;
       for (let index = 0; index < rest.length; index++) if (rest[index] === object) return index + 1;
       if (rest.push(object) > MAX_LISTED) this.#members = new Set(rest);
     } else {
-      const id = this.#lookUp(object, rest);
+      const id = this.#ids.get(object);
       if (id !== undefined) return id;
-      rest.push(object);
+      this.#ids.set(object, this.count);
+      this.#rest.push(object);
     }
     this.count++;
     return -1;
   }
 
-  #lookUp(object: object, rest: readonly object[]): number | undefined {
-    if (this.#members !== undefined && this.#members.add(object).size > rest.length) return undefined;
-    if (this.#ids === undefined) {
-      this.#members = undefined;
-      this.#ids = new Map();
-      for (let index = 0; index < rest.length; index++) this.#ids.set(rest[index], index + 1);
-    }
-    const id = this.#ids.get(object);
-    if (id === undefined) this.#ids.set(object, this.count);
-    return id;
+  /** A set keeps its members in order, so their numbers can wait until one is needed. */
+  #number(members: Set<object>): Map<object, number> {
+    const ids = new Map<object, number>();
+    for (const object of members) ids.set(object, ids.size + 1);
+    this.#rest = [...members];
+    this.#members = undefined;
+    this.#ids = ids;
+    return ids;
   }
 }
