@@ -1,4 +1,4 @@
-import { type Handles, type Portable, Unsendable } from '#transport';
+import { type Handles, Locator, type Portable, Unsendable } from '#transport';
 import { type AnyChannel, ChannelHandle, ComposedChannel } from '../channel/channel.js';
 import { FamilyHandle, MemberChannel, MemberRef } from '../family/family.js';
 import { RefHandle } from '../isolate/ref.js';
@@ -9,7 +9,11 @@ import type { Routing } from '../pool/routing.js';
 import { addressOfTask, type TaskAddress } from '../task/task.js';
 import type { Host } from '../thread/host.js';
 
-/** Flat, because a channel travels with many a spawn, and an object is cheaper to encode than an array. */
+/** The kinds of `Locator`. */
+const CHANNEL = 0;
+const REF = 1;
+
+/** A channel or ref inside the data of another handle. */
 interface Address {
   readonly is: 'channel' | 'ref';
   readonly slot: number;
@@ -36,7 +40,35 @@ export class HandleCodec implements Handles {
 
   constructor(private readonly host: Host) {}
 
-  pack(handle: Portable): Packed {
+  pack(handle: Portable): Packed | Locator {
+    if (handle instanceof ChannelHandle && handle.host === this.host) {
+      this.channelsMet?.push(handle);
+      return new Locator(CHANNEL, handle.slot, handle.generation, handle.name);
+    }
+    if (handle instanceof RefHandle && handle.host === this.host) {
+      const { slot, generation, name } = handle.channel;
+      return new Locator(REF, slot, generation, name);
+    }
+    return this.describe(handle);
+  }
+
+  unpack(data: unknown): Portable {
+    if (!(data instanceof Locator)) return this.rebuild(data as Packed);
+    const channel = new ChannelHandle(this.host, data.a, data.b, data.name);
+    return data.kind === CHANNEL ? channel : new RefHandle(new Watch(channel));
+  }
+
+  /** Handles are immutable, so one thread shares them. The options of `with` stay behind, as between threads. */
+  keep(handle: Portable): Portable {
+    if (handle instanceof ChannelHandle && handle.host === this.host) {
+      this.channelsMet?.push(handle);
+      return handle;
+    }
+    this.pack(handle);
+    return handle instanceof Callee ? handle.withoutOptions() : handle;
+  }
+
+  private describe(handle: Portable): Packed {
     if (handle instanceof ChannelHandle) {
       const address = this.addressOf('channel', handle);
       this.channelsMet?.push(handle);
@@ -62,8 +94,7 @@ export class HandleCodec implements Handles {
     };
   }
 
-  unpack(data: unknown): Portable {
-    const packed = data as Packed;
+  private rebuild(packed: Packed): Portable {
     switch (packed.is) {
       case 'channel':
         return this.channelAt(packed);
@@ -72,7 +103,7 @@ export class HandleCodec implements Handles {
       case 'composed':
         return packed.tasks.reduceRight<AnyChannel>(
           (inner, task) => new ComposedChannel(inner, this.host.arrivals.taskAt(task)),
-          this.unpack(packed.original) as AnyChannel,
+          this.rebuild(packed.original) as AnyChannel,
         );
       case 'family':
         return new FamilyHandle(
@@ -99,16 +130,6 @@ export class HandleCodec implements Handles {
     }
   }
 
-  /** Handles are immutable, so one thread shares them. The options of `with` stay behind, as between threads. */
-  keep(handle: Portable): Portable {
-    if (handle instanceof ChannelHandle && handle.host === this.host) {
-      this.channelsMet?.push(handle);
-      return handle;
-    }
-    this.pack(handle);
-    return handle instanceof Callee ? handle.withoutOptions() : handle;
-  }
-
   private addressOf(is: Address['is'], { host, slot, generation, name }: ChannelHandle): Address {
     if (host !== this.host)
       throw new Unsendable('a channel or ref of another system', 'spawn both isolates in one system');
@@ -131,7 +152,7 @@ export class HandleCodec implements Handles {
       }
       tasks.push(task);
     }
-    return { is: 'composed', original: this.pack(channel), tasks };
+    return { is: 'composed', original: this.describe(channel), tasks };
   }
 
   private packPool(is: 'pool' | 'pool-channel' | 'broadcast', { name, members, router }: Membership): Packed {

@@ -1,5 +1,6 @@
 import { inspect, types } from 'node:util';
 import { registeredName } from './classes.js';
+import { Portable } from './handles.js';
 import { Kind } from './kind.js';
 import { lineageOf } from './lineage.js';
 import { Unsendable } from './unsendable.js';
@@ -16,17 +17,22 @@ const NATIVE_CLASS =
 /** `Kind.Object` and `Kind.Array` mean plain ones here; this stands for their registered subclasses. */
 export const INSTANCE = -1;
 
+/** Saves most channels the look-up of their lineage. */
+let lastHandlePrototype: object = Portable.prototype;
+
 /** Decides what an object is, for every placement. Throws if it cannot be sent. */
 export function classify(value: object): Kind | typeof INSTANCE {
   if (isProxy(value)) throw new Unsendable('a Proxy', 'send a plain copy of its data');
   const prototype = Object.getPrototypeOf(value);
   if (prototype === OBJECT_PROTOTYPE) return Kind.Object;
   if (prototype === ARRAY_PROTOTYPE && Array.isArray(value)) return Kind.Array;
+  if (prototype === lastHandlePrototype) return Kind.Handle;
   return classifyByLineage(value, prototype);
 }
 
 function classifyByLineage(value: object, prototype: object | null): Kind | typeof INSTANCE {
   const { kind, base, derived } = lineageOf(prototype);
+  if (kind === Kind.Handle && prototype !== null) lastHandlePrototype = prototype;
   if (kind === Kind.Handle || kind === Kind.Error) return kind;
   if (kind !== undefined && hasBrand(value, kind)) {
     if (registeredName(prototype) !== undefined) return kind <= Kind.Array ? INSTANCE : kind;

@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { copyBytes } from './binary.js';
 import type { Payload } from './decoder.js';
 import { type RawBuffer, Tag } from './format.js';
-import type { Handles } from './handles.js';
+import { type Handles, Locator } from './handles.js';
 import { Kind } from './kind.js';
 import { MAX_DEPTH, RECURSION_DEPTH } from './limits.js';
 import { assemble, createShell, DROPPED, setField } from './parts.js';
@@ -95,6 +95,8 @@ export class DecodePass {
         return this.bytes.latin1Slice(this.take(this.count()), this.at);
       case Tag.Utf16:
         return this.bytes.ucs2Slice(this.take(this.count()), this.at);
+      case Tag.Located:
+        return this.keep(this.unpack(this.locator()));
       case Tag.Handle: {
         const id = this.reserve();
         return this.keepAt(id, this.unpack(this.value(this.below(depth))));
@@ -192,6 +194,12 @@ export class DecodePass {
       } else items.push(this.value(depth + 1));
     }
     return this.keepAt(id, kind === Kind.Handle ? this.unpack(items[0]) : assemble({ kind, head, items }, shell));
+  }
+
+  private locator(): Locator {
+    const { view } = this;
+    const at = this.take(9);
+    return new Locator(view.getUint8(at + 4), view.getInt32(at, true), view.getInt32(at + 5, true), this.string());
   }
 
   private unpack(data: unknown): unknown {

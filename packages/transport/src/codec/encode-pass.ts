@@ -1,7 +1,7 @@
 import { copyBuffer, copyBytes, isResizable } from './binary.js';
 import { refusePrimitive } from './classify.js';
 import { Tag } from './format.js';
-import type { Handles, Portable } from './handles.js';
+import { type Handles, Locator, type Portable } from './handles.js';
 import { Kind } from './kind.js';
 import { OBJECT_WEIGHT, RECURSION_DEPTH, SLOT_WEIGHT } from './limits.js';
 import type { Output } from './output.js';
@@ -149,6 +149,13 @@ export class EncodePass extends Traversal {
 
   protected handle(source: Portable, depth: number): void {
     const data = this.handles.pack(source);
+    if (data instanceof Locator) {
+      this.weigh(data.name.length);
+      this.output.tagged32(Tag.Located, data.a);
+      this.output.tagged32(data.kind, data.b);
+      this.output.string(data.name);
+      return;
+    }
     if (depth >= RECURSION_DEPTH) {
       this.general({ kind: Kind.Handle, head: [], items: [data] }, depth);
       return;

@@ -39,6 +39,8 @@ export const Tag = {
   Parts: 20,
   /** In place of an item: a field that its error has lost. */
   Dropped: 21,
+  /** A handle's `Locator`: `a`, its kind in a byte, `b`, and then its name as a string. */
+  Located: 22,
   /** Plus a length below 64, then Latin-1 characters. */
   ShortString: 0x40,
   /** Plus an integer below 128. */
