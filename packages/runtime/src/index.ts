@@ -1,6 +1,7 @@
 export * from 'skerry/reactive';
 export type { Channel, DeadLetter, Inbox, MailboxOptions, Source } from './api/channel.js';
 export type { Family, FamilyOptions } from './api/family.js';
+export type { IsolateSnapshot, Snapshot, ThreadSnapshot, TrafficSnapshot } from './api/inspection.js';
 export type {
   Context,
   Group,

@@ -27,6 +27,11 @@ export const MAX_OFFLOAD_LIMIT = 2 ** 20;
 /** How long a thread holds its input for the module of a composed channel's task. */
 export const TASK_LOAD_TIMEOUT = 10_000;
 
+/** How long after an inspection busy time and traffic go on being counted. */
+export const INSPECTION_LEASE = 60_000;
+/** For each thread. */
+export const MOST_TRAFFIC_PAIRS = 10_000;
+
 export const MAX_POOL_THREADS = 1024;
 /** Slots stay below 2²⁸, which leaves a call's header room for its method. */
 export const MAX_CHANNELS = 2 ** 23 - 64;

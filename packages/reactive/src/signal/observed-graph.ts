@@ -34,17 +34,23 @@ export interface ObservedGraph {
   readonly observers: readonly Observer[];
 }
 
-/** A snapshot of every signal that `scope` and the scopes inside it observe, directly or through others. Internal. */
-export function observedGraph(scope: Scope): ObservedGraph {
+/** A snapshot of every signal that `scope` and the scopes inside it observe, and of those among the fields of `api`. */
+export function observedGraph(scope: Scope, api?: unknown): ObservedGraph {
+  const offered: [string, PropertyDescriptor][] = Object.entries(
+    typeof api === 'object' && api !== null ? Object.getOwnPropertyDescriptors(api) : {},
+  );
+  const names = new Map(
+    offered.flatMap(([key, { value }]) => (value instanceof SignalNode ? [[value.cell, key]] : [])),
+  );
   const found = membersOf(scope as ScopeNode)
     .map((member) => ({ member, cells: cellsObservedBy(member) }))
     .filter(({ cells }) => cells.length > 0);
-  const depths = depthsOf(found.flatMap(({ cells }) => cells));
+  const depths = depthsOf([...found.flatMap(({ cells }) => cells), ...names.keys()]);
   const indexes = new Map([...depths.keys()].map((cell, index) => [cell, index]));
   const indexOf = (cell: Cell): number => indexes.get(cell) as number;
   return {
     signals: [...depths].map(([cell, depth]) => ({
-      name: cell.traits?.name,
+      name: cell.traits?.name ?? names.get(cell),
       depth,
       isWired: cell.isWired,
       value: cell.value,

@@ -1,6 +1,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { EventStream } from 'skerry/reactive';
 import type { DeadLetter } from './channel.js';
+import type { Snapshot } from './inspection.js';
 import type { Context } from './isolate.js';
 
 export interface System extends Context, AsyncDisposable {
@@ -8,6 +9,8 @@ export interface System extends Context, AsyncDisposable {
   readonly failures: EventStream<{ isolate: string; error: unknown }>;
   /** Events that will never be handled. While nothing listens, the first for each channel is printed. */
   readonly deadLetters: EventStream<DeadLetter>;
+  /** Its threads and isolates, and the traffic between them. It answers even when a thread is blocked. */
+  inspect(): Promise<Snapshot>;
   /** Stops every isolate gracefully, kills those left after `timeout` (default 5,000), and ends the threads. */
   shutdown(options?: { timeout?: number }): Promise<void>;
 }

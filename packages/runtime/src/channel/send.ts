@@ -91,6 +91,7 @@ export function offer(channel: ChannelHandle, owner: Owner, event: unknown, excu
   if (mailbox?.onlyQueues) mailbox.push(loopback.takeStaged(), weight);
   else wire.commit(Kind.Event, slot, generation, weight);
 
+  host.meter?.count(owner, channel, 'events');
   // After the frame, so that a thread that dies in between leaves the channel looking lighter, never heavier.
   if (weight !== 0) Atomics.add(words, slot + S.WEIGHT_IN, weight);
   if (waiting + 1 >= highWater) return IS_FULL;

@@ -125,7 +125,7 @@ class Shard {
   call(key: unknown, method: string, args: unknown[], alias: Alias | undefined): unknown {
     const { signal } = this.life.currentCall as IncomingCall;
     const options = { timeout: Infinity, signal, alias };
-    const call = ({ watch }: Member): unknown => this.life.host.calls.call(watch, method, args, options);
+    const call = ({ watch }: Member): unknown => new RefHandle(watch).invoke(method, args, options);
     const member = this.members.get(canonicalKey(key));
     // An iteration belongs to the member that began it, even if that is leaving. Its end is no reason to start one.
     if (member === undefined) return method === RETURN ? undefined : this.use(key, call);

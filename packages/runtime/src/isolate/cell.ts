@@ -125,7 +125,8 @@ export class Cell implements Reader, Runnable {
     const { life, state } = this;
     if (state === 'unborn' || state === 'exited') return;
     if (life.exit !== undefined) life.enter(proceed, life);
-    else life.enter(takeTurn, undefined);
+    else if (this.host.meter === undefined) life.enter(takeTurn, undefined);
+    else this.host.meter.time(this);
   }
 
   /** Runs the setup, if the definition has been loaded and the name granted. */
@@ -190,6 +191,7 @@ export class Cell implements Reader, Runnable {
       this.state = 'up';
       this.args = value;
       this.host.table.words[this.mailbox.slot + S.RESTARTS]++;
+      Atomics.and(this.host.table.words, this.mailbox.slot + S.STATUS, ~S.IS_DOWN);
     }
     this.onMail();
     return true;

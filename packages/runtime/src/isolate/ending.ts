@@ -5,7 +5,7 @@ import type { OpenSource } from '../channel/open-source.js';
 import { cutFor, isAddonError, isolateExited, stopTimedOut } from '../errors.js';
 import { DEFAULT_STOP_TIMEOUT } from '../limits.js';
 import { isFromEarlierRun } from '../shared/ancestry.js';
-import { RUN } from '../shared/slot.js';
+import { IS_DOWN, RUN } from '../shared/slot.js';
 import { Actor, type Cut } from './actor.js';
 import type { Life } from './life.js';
 
@@ -45,7 +45,10 @@ export function end(life: Life, exit: Exit): void {
   if (exit.reason !== 'killed') life.announce('stopping');
   life.exit = exit;
   const running = restarts ? cell.suspend(exit) : cell.close(exit, reason);
-  if (restarts) host.table.words[cell.mailbox.slot + RUN]++;
+  if (restarts) {
+    host.table.words[cell.mailbox.slot + RUN]++;
+    cell.mark(IS_DOWN);
+  }
   life.settleDeferred(true);
 
   const cut: Cut = (source) =>

@@ -5,6 +5,7 @@ import { codeOf, quote } from '../errors.js';
 import { readStopTimeout } from '../options.js';
 import { CLOSED } from '../shared/slot.js';
 import type { Host } from '../thread/host.js';
+import { currentOwner } from '../thread/owner.js';
 import { mergeOptions, Remote } from './remote.js';
 import type { Watch } from './watch.js';
 
@@ -45,7 +46,9 @@ export class RefHandle extends Remote {
 
   invoke(method: string, args: unknown[], options: WaitOptions | undefined): Promise<unknown> {
     const watch = this.#watch;
-    return watch.channel.host.calls.call(watch, method, args, options);
+    const { host } = watch.channel;
+    host.meter?.count(currentOwner(host), watch.channel, 'calls');
+    return host.calls.call(watch, method, args, options);
   }
 
   mayRestart(error: unknown): boolean {

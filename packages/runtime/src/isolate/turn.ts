@@ -1,5 +1,6 @@
 import { answer, isThenable } from '../call/answer.js';
 import type { Mailbox } from '../channel/mailbox.js';
+import { HANDLED } from '../shared/slot.js';
 import { complete } from './completion.js';
 import { end } from './ending.js';
 import type { Handler } from './extras.js';
@@ -37,6 +38,8 @@ export function takeTurn(this: Life): void {
 
   let step = nextStep(this);
   for (let count = 1; step !== undefined; count++) {
+    // Before the handler, whose reply may bring an inspection at once.
+    host.table.words[cell.mailbox.slot + HANDLED]++;
     if (step === 'event') deliver(this, cell.mailbox);
     else if (cell.calls) {
       cell.publishLoad();

@@ -1,6 +1,13 @@
+import type { Query } from '../inspection/queries.js';
 import type { LastCount } from '../shared/turnstile.js';
 import type { DeathNotice } from '../thread/bereavement.js';
 import type { Dedication } from '../wire/frame.js';
+
+/** How long an event loop has worked and waited, in all. */
+export interface LoopTime {
+  readonly active: number;
+  readonly idle: number;
+}
 
 /** A thread as the scheduler deals with it. A request that the thread does not live to answer rejects. */
 export interface Thread {
@@ -14,6 +21,11 @@ export interface Thread {
   whenIdle(): Promise<number>;
   findUnsealed(): Promise<string[]>;
   rejectWaits(unsealed: readonly string[]): Promise<number>;
+  /** Resolves with what `answerQuery` gives there. */
+  query(query: Query): Promise<unknown>;
+  /** These two need no answer from the thread. */
+  loopTime?(): LoopTime | undefined;
+  running?(): number;
   /** `FleetEvents.onDeath` follows. */
   terminate(): void;
   /** Whether it keeps the process alive, which it does not at first. */

@@ -3,6 +3,7 @@ import type { DeadLetter } from '../api/channel.js';
 import { keyOf } from '../channel/dead-letters.js';
 import { Recent } from '../collections/recent.js';
 import { quote } from '../errors.js';
+import { Inspection } from '../inspection/inspection.js';
 import { ANSWER_TIMEOUT, DEFAULT_OFFLOAD_LIMIT, REMEMBERED_DEAD_THREADS } from '../limits.js';
 import { HOST, IS_DEDICATED, IS_INBOX, MAKER, STATUS } from '../shared/slot.js';
 import { JobQueue } from '../task/job-queue.js';
@@ -22,6 +23,7 @@ export class Scheduler implements Authority, FleetEvents {
   readonly names: Names;
   readonly labels: Labels;
   readonly exits: Exits;
+  readonly inspection: Inspection = new Inspection(this);
   /** None in a system that was given no runner. */
   readonly jobs: JobQueue | undefined;
   /** Called after each death has been dealt with. */

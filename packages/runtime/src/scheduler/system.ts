@@ -1,9 +1,13 @@
 import type { EventStream } from 'skerry/reactive';
 import type { DeadLetter } from '../api/channel.js';
+import type { Snapshot } from '../api/inspection.js';
+import type { Inspection } from '../inspection/inspection.js';
 import { ContextHandle } from '../isolate/context.js';
 import { readStopTimeout } from '../options.js';
 import type { Scheduler } from './scheduler.js';
 import { shutDownSystem } from './shutdown.js';
+
+export const INSPECTION = Symbol.for('skerry.inspection');
 
 /** The `System` that a program is given. */
 export class SystemHandle extends ContextHandle {
@@ -23,6 +27,16 @@ export class SystemHandle extends ContextHandle {
 
   get deadLetters(): EventStream<DeadLetter> {
     return this.#scheduler.reports.deadLetters;
+  }
+
+  inspect(): Promise<Snapshot> {
+    const scheduler = this.#scheduler;
+    return scheduler.host.pump.interpose(() => scheduler.inspection.snapshot());
+  }
+
+  /** For the inspector, which shows more than the API promises. */
+  [INSPECTION](): Inspection {
+    return this.#scheduler.inspection;
   }
 
   shutdown(options?: { timeout?: number }): Promise<void> {

@@ -32,6 +32,8 @@ export const BLOCK_SLOTS = 64;
 const FAR = SLOT_WORDS * BLOCK_SLOTS;
 /** Words that only name and describe it. */
 const COLD = 2 * FAR;
+/** Words that only `inspect` reads. */
+const STATISTICS = 3 * FAR;
 export const BLOCK_WORDS = 4 * FAR;
 
 /** Events that have left the queue, in the gate's units. Only the host writes it. */
@@ -70,6 +72,11 @@ export const UNTOLD = COLD + 6;
  */
 export const STOPPED_SINCE = COLD + 7;
 
+/** Events and calls, modulo 2³². Only the host writes it, and the next two. */
+export const HANDLED = STATISTICS;
+export const BUSY_SECONDS = STATISTICS + 1;
+export const BUSY_MICROS = STATISTICS + 2;
+
 export const SEALED = 1;
 /** The receiver takes no more events, not even from attached sources. */
 export const CLOSED = 2;
@@ -103,6 +110,8 @@ export const IS_OWED_A_CUT = 4096;
 /** It has exited as `stopped`, with nothing more to tell. */
 export const IS_STOPPED = 8192;
 export const IS_STOPPING_ITSELF = 16_384;
+/** A run has ended, and the next has not begun. */
+export const IS_DOWN = 32_768;
 
 /** Weights count whole units of 256 bytes, so a small event weighs nothing and saves an atomic write. */
 export const WEIGHT_SHIFT = 8;

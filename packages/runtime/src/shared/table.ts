@@ -78,6 +78,7 @@ export class Table {
     words[slot + S.PARENT_GENERATION] = parent?.generation ?? 0;
     words[slot + S.PARENT_RUN] = parent ? words[parent.slot + S.RUN] : 0;
     words[slot + S.UNTOLD] = 0;
+    words[slot + S.HANDLED] = words[slot + S.BUSY_SECONDS] = words[slot + S.BUSY_MICROS] = 0;
     words[slot + S.LABEL] = label;
     words[slot + S.SERIAL] = serial;
     words[slot + S.RESTARTS] = words[slot + S.CALLS] = 0;
@@ -102,7 +103,7 @@ export class Table {
     words[slot + S.FIRST_SOURCE] = (Atomics.add(words, slot + S.SOURCES, S.ONE) & ~S.FLAGS) + S.ONE;
     words[slot + S.WEIGHT_OUT] = words[slot + S.WEIGHT_IN];
     words[slot + S.RUN]++;
-    this.mark(slot, S.IS_RECOUNTING | (words[slot + S.UNTOLD] > 0 ? S.IS_OWED_A_CUT : 0));
+    this.mark(slot, S.IS_DOWN | S.IS_RECOUNTING | (words[slot + S.UNTOLD] > 0 ? S.IS_OWED_A_CUT : 0));
     words[slot + S.UNTOLD] = words[slot + S.CALLS] = 0;
     Atomics.store(words, slot + S.HOST, host);
     this.lower(slot, S.MOVING | S.DEAF);

@@ -1,4 +1,5 @@
 import { SkerryError } from 'skerry/reactive';
+import { answerQuery, type Query } from '../inspection/queries.js';
 import type { Definition } from '../isolate/definition.js';
 import { moduleLoader } from '../isolate/loader.js';
 import type { Thread } from '../scheduler/fleet.js';
@@ -125,6 +126,10 @@ export class SimulatedThread implements Thread, Station {
   /** A simulation sees for itself when all is idle, and asks only then. */
   whenIdle(): Promise<number> {
     return this.request(() => this.host.pump.activity);
+  }
+
+  query(query: Query): Promise<unknown> {
+    return this.request(() => answerQuery(this.host, query));
   }
 
   findUnsealed(): Promise<string[]> {

@@ -5,6 +5,7 @@ import type { Mailbox } from '../channel/mailbox.js';
 import type { Outflow } from '../channel/outflow.js';
 import { Recent } from '../collections/recent.js';
 import { Tickets } from '../collections/tickets.js';
+import type { Meter } from '../inspection/meter.js';
 import { ArrivingHolds } from '../isolate/birth.js';
 import type { Loader } from '../isolate/loader.js';
 import { Habits, Placer } from '../isolate/placer.js';
@@ -80,6 +81,8 @@ export class Host<Net extends Network = Network> implements Receiver {
   readonly watches = new Tickets<Watch>();
   readonly arrivingHolds: ArrivingHolds = new ArrivingHolds(this);
   readonly deadThreads = new Recent<number, true>(REMEMBERED_DEAD_THREADS);
+  /** Only while the system is being inspected. */
+  meter: Meter | undefined = undefined;
   /** Only on the main thread. */
   scheduler: Authority | undefined = undefined;
   /** Isolates that were spawned here and have not exited. */

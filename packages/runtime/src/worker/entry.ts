@@ -2,6 +2,7 @@ import { type Endpoint, expose } from 'comlink';
 import { SkerryError } from 'skerry/reactive';
 import { createLinkEnds } from '#transport';
 import { messageOf } from '../errors.js';
+import { answerQuery } from '../inspection/queries.js';
 import { moduleLoader } from '../isolate/loader.js';
 import { MAIN } from '../shared/directory.js';
 import { setBackstop } from '../thread/backstop.js';
@@ -83,6 +84,7 @@ const control: Control = {
   ping() {},
   probe: () => void Atomics.add(settings.pulse, 0, 1),
   whenIdle,
+  query: (query) => host.pump.interpose(() => answerQuery(host, query)),
   findUnsealed: () => findUnsealed(host),
   rejectWaits: (unsealed) => rejectWaits(host, unsealed),
 };

@@ -1,5 +1,6 @@
 import { type MessagePort, workerData } from 'node:worker_threads';
 import type { LinkEnd } from '#transport';
+import type { Query } from '../inspection/queries.js';
 import type { DeathNotice } from '../thread/bereavement.js';
 import type { HostSettings } from '../thread/host.js';
 import { refuseSecondCopy } from './single-copy.js';
@@ -26,6 +27,7 @@ export interface Control {
   ping(): void;
   probe(): void;
   whenIdle(): Promise<number>;
+  query(query: Query): unknown;
   findUnsealed(): string[];
   rejectWaits(unsealed: readonly string[]): number;
 }

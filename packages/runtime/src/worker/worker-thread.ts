@@ -3,8 +3,9 @@ import { type Endpoint, type Remote, transfer, wrap } from 'comlink';
 import { SkerryError } from 'skerry/reactive';
 import type { LinkEnd } from '#transport';
 import { codeOf, messageOf } from '../errors.js';
+import type { Query } from '../inspection/queries.js';
 import { ANSWER_TIMEOUT } from '../limits.js';
-import type { Death, Thread } from '../scheduler/fleet.js';
+import type { Death, LoopTime, Thread } from '../scheduler/fleet.js';
 import { createJournalMemory, readJournal } from '../shared/turnstile.js';
 import type { DeathNotice } from '../thread/bereavement.js';
 import type { Host, HostSettings } from '../thread/host.js';
@@ -37,6 +38,7 @@ function withSmallNursery(limits: ResourceLimits | undefined): ResourceLimits | 
 export class WorkerThread implements Thread {
   dedication: Dedication | undefined = undefined;
   private worker: Worker | undefined = undefined;
+  private readonly runningWord = new Float64Array(new SharedArrayBuffer(8));
   private state: 'linked' | 'running' | 'terminating' | 'dead' = 'linked';
   private readonly journal = createJournalMemory();
   private readonly ports = new MessageChannel();
@@ -68,7 +70,7 @@ export class WorkerThread implements Thread {
     const { links, host } = this.settings;
     const control = this.ports.port2;
     const deadlines = this.deadlinePorts.port2;
-    const running = new Float64Array(new SharedArrayBuffer(8));
+    const running = this.runningWord;
     const pulse = new Int32Array(new SharedArrayBuffer(4));
     const skerryThread: WorkerSettings = {
       ...this.settings,
@@ -117,6 +119,18 @@ export class WorkerThread implements Thread {
 
   whenIdle(): Promise<number> {
     return this.request(this.control.whenIdle());
+  }
+
+  query(query: Query): Promise<unknown> {
+    return this.request(this.control.query(query));
+  }
+
+  loopTime(): LoopTime | undefined {
+    return this.worker?.performance.eventLoopUtilization();
+  }
+
+  running(): number {
+    return this.runningWord[0];
   }
 
   findUnsealed(): Promise<string[]> {

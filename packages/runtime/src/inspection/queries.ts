@@ -1,0 +1,85 @@
+import { inspect } from 'node:util';
+import { observedGraph } from '#reactive';
+import { Cell } from '../isolate/cell.js';
+import { SERIAL } from '../shared/slot.js';
+import { cellAt } from '../thread/dispatch.js';
+import type { Host } from '../thread/host.js';
+import { type Flow, Meter } from './meter.js';
+
+/** What the scheduler can ask a thread about itself. The answers are plain data. */
+export type Query =
+  { readonly is: 'vitals' } | { readonly is: 'signals'; readonly slot: number; readonly generation: number };
+
+export interface Vitals {
+  readonly heapUsedBytes: number;
+  readonly flows: readonly Flow[];
+  /** The names that the scheduler cannot make from a slot, by slot and generation: those of a family's isolates. */
+  readonly titles: readonly (readonly [slot: number, generation: number, name: string])[];
+}
+
+/** The signals that one isolate observes or returned. Indexes are into `signals`. */
+export interface SignalGraph {
+  readonly signals: readonly {
+    readonly name: string | undefined;
+    readonly depth: number;
+    readonly value: string;
+    readonly hasFailed: boolean;
+    readonly parents: readonly number[];
+  }[];
+  readonly observers: readonly {
+    readonly kind: string;
+    readonly isPaused: boolean;
+    readonly sources: readonly number[];
+  }[];
+  readonly isCutShort: boolean;
+}
+
+const MOST_SIGNALS = 500;
+const LONGEST_VALUE = 120;
+
+function vitals(host: Host): Vitals {
+  const meter = host.meter ?? new Meter(host);
+  meter.renew();
+  const titles = host.mailboxes
+    .all()
+    .filter(({ reader }) => reader instanceof Cell && reader.state !== 'unborn' && !reader.settings.isNamed)
+    .filter(({ slot, name }) => !name.endsWith(`#${host.table.words[slot + SERIAL] >>> 0}`))
+    .map(({ slot, generation, name }) => [slot, generation, name] as const);
+  return { heapUsedBytes: process.memoryUsage().heapUsed, flows: meter.collect(), titles };
+}
+
+/** Runs no getter or formula of the isolate's. */
+function show(value: unknown): string {
+  const options = {
+    depth: 1,
+    maxArrayLength: 5,
+    maxStringLength: 60,
+    breakLength: Infinity,
+    customInspect: false,
+    showProxy: true,
+  };
+  return inspect(value, options).slice(0, LONGEST_VALUE);
+}
+
+function signals(host: Host, slot: number, generation: number): SignalGraph | undefined {
+  const life = cellAt(host, slot, generation)?.life;
+  if (life === undefined) return undefined;
+  const graph = observedGraph(life.scope, life.api);
+  return {
+    signals: graph.signals.slice(0, MOST_SIGNALS).map(({ name, depth, value, failure, parents }) => ({
+      name,
+      depth,
+      value: show(failure ? failure.error : value),
+      hasFailed: failure !== undefined,
+      parents,
+    })),
+    observers: graph.observers
+      .filter(({ sources }) => sources.every((index) => index < MOST_SIGNALS))
+      .slice(0, MOST_SIGNALS),
+    isCutShort: graph.signals.length > MOST_SIGNALS || graph.observers.length > MOST_SIGNALS,
+  };
+}
+
+export function answerQuery(host: Host, query: Query): Vitals | SignalGraph | undefined {
+  return query.is === 'vitals' ? vitals(host) : signals(host, query.slot, query.generation);
+}
