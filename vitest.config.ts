@@ -15,6 +15,7 @@ export default defineConfig({
             { find: /^skerry$/, replacement: source('runtime/src/index.ts') },
             { find: /^skerry\/(\w+)$/, replacement: source('$1/src/index.ts') },
             { find: '#reactive', replacement: source('reactive/src/internal.ts') },
+            { find: '#runtime', replacement: source('runtime/src/internal.ts') },
             { find: '#transport', replacement: source('transport/src/index.ts') },
           ],
         },
