@@ -47,7 +47,7 @@ export class DeadLetters {
   constructor(private readonly host: Host) {}
 
   report(to: Address, reason: Reason, event: unknown): void {
-    if (!this.isWanted(to)) return;
+    if (!this.isWanted(to, reason, 1)) return;
     // Under a flood that the main thread cannot keep up with, the count matters and the copies would be a leak.
     if (this.host.wireTo(MAIN).backlog < 8 * HIGH_WATER_BYTES) {
       try {
@@ -62,12 +62,15 @@ export class DeadLetters {
 
   /** For what has no event to show: a source that was refused, or events lost with a thread. */
   count(to: Address, reason: Reason, count: number): void {
-    if (this.isWanted(to)) this.post(to, { to: to.name, reason, count });
+    if (this.isWanted(to, reason, count)) this.post(to, { to: to.name, reason, count });
   }
 
-  private isWanted(to: Address): boolean {
+  /** One that is not is still counted while the system is being inspected. */
+  private isWanted(to: Address, reason: Reason, count: number): boolean {
     if (to.name === MIRROR) return false;
-    return this.host.directory.areDeadLettersRead || this.reported.add(keyOf(to.slot, to.generation), true);
+    if (this.host.directory.areDeadLettersRead || this.reported.add(keyOf(to.slot, to.generation), true)) return true;
+    this.host.meter?.countLetters(to.name, reason, count);
+    return false;
   }
 
   private post(to: Address, letter: DeadLetter): void {

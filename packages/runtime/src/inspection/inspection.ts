@@ -3,6 +3,7 @@ import type { IsolateSnapshot, Snapshot, ThreadSnapshot, TrafficSnapshot } from 
 import { keyOf } from '../channel/dead-letters.js';
 import { ANSWER_TIMEOUT } from '../limits.js';
 import type { LoopTime, Thread } from '../scheduler/fleet.js';
+import type { ReportTap } from '../scheduler/reports.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
 import { MAIN } from '../shared/directory.js';
 import * as S from '../shared/slot.js';
@@ -11,7 +12,7 @@ import { answerQuery, type Query, type SignalGraph, type Vitals } from './querie
 
 /** Isolates that are described before the event loop gets a turn. */
 const BATCH = 5000;
-const NO_VITALS: Vitals = { heapUsedBytes: 0, flows: [], titles: [] };
+const NO_VITALS: Vitals = { heapUsedBytes: 0, flows: [], titles: [], deadLetters: [] };
 
 /** What is known of a thread between two inspections. */
 class ThreadRecord {
@@ -32,7 +33,7 @@ export class Inspection {
     const workers = [...fleet.threads.values()];
     const main = this.recordOf(host);
     const answers = await Promise.all(workers.map((thread) => this.inTime(this.askVitals(thread), false)));
-    main.vitals = host.pump.interpose(() => answerQuery(host, { is: 'vitals' })) as Vitals;
+    this.learn(main, host.pump.interpose(() => answerQuery(host, { is: 'vitals' })) as Vitals);
     const threads = [
       this.describeThread(MAIN, 'main', main, performance.eventLoopUtilization(), true, 0),
       ...workers.flatMap((thread, index) => {
@@ -76,6 +77,16 @@ export class Inspection {
     ) as Promise<SignalGraph | undefined>;
   }
 
+  /** Returns the function that removes the tap. */
+  tap(tap: ReportTap): () => void {
+    return this.scheduler.reports.tap(tap);
+  }
+
+  private learn(record: ThreadRecord, vitals: Vitals): void {
+    record.vitals = vitals;
+    for (const letter of vitals.deadLetters) this.scheduler.reports.tellTaps(letter);
+  }
+
   private recordOf(thread: object): ThreadRecord {
     const record = this.records.get(thread) ?? new ThreadRecord();
     this.records.set(thread, record);
@@ -86,7 +97,7 @@ export class Inspection {
     const record = this.recordOf(thread);
     record.asking ??= thread.query({ is: 'vitals' }).then(
       (vitals) => {
-        record.vitals = vitals as Vitals;
+        this.learn(record, vitals as Vitals);
         record.asking = undefined;
         return true;
       },

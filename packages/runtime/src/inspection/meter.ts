@@ -1,3 +1,4 @@
+import type { DeadLetter } from '../api/channel.js';
 import type { ChannelHandle } from '../channel/channel.js';
 import type { Cell } from '../isolate/cell.js';
 import { takeTurn } from '../isolate/turn.js';
@@ -6,6 +7,8 @@ import { BUSY_MICROS, BUSY_SECONDS } from '../shared/slot.js';
 import type { Timer } from '../thread/clock.js';
 import type { Host } from '../thread/host.js';
 import type { Owner } from '../thread/owner.js';
+
+const MOST_LETTER_COUNTS = 1000;
 
 /** Slot 0 is the program. */
 export interface Flow {
@@ -17,10 +20,14 @@ export interface Flow {
   calls: number;
 }
 
+const isBusy = ({ life }: Cell): boolean =>
+  life.underWay > 0 || (life.feed?.isHeld === true && life.extras.stalls === 0);
+
 /** What costs too much to count all the time. A thread has one only for a while after each inspection. */
 export class Meter {
   private readonly flows = new Map<number, Map<number, Flow>>();
   private size = 0;
+  private readonly letters = new Map<string, DeadLetter>();
   /** For isolates with a handler under way between turns: since when that has not been counted. */
   private readonly busySince = new WeakMap<Cell, number>();
   private lease: Timer | undefined = undefined;
@@ -48,14 +55,36 @@ export class Meter {
     }
   }
 
+  /** For dead letters that nobody listens to, which are not worth a frame each. */
+  countLetters(to: string, reason: string, count: number): void {
+    const key = `${reason} ${to}`;
+    const known = this.letters.get(key);
+    if (known !== undefined || this.letters.size < MOST_LETTER_COUNTS)
+      this.letters.set(key, { to, reason, count: count + (known?.count ?? 0) });
+  }
+
+  takeLetters(): DeadLetter[] {
+    const letters = [...this.letters.values()];
+    this.letters.clear();
+    return letters;
+  }
+
   /** Gives an isolate its turn. */
   time(cell: Cell): void {
-    const { clock, table } = this.host;
-    const since = this.busySince.get(cell) ?? clock.now();
+    const since = this.busySince.get(cell) ?? this.host.clock.now();
     cell.life.enter(takeTurn, undefined);
+    this.charge(cell, since);
+  }
+
+  /** Counts a handler that is still waiting, which would otherwise look idle until it ends. */
+  catchUp(cell: Cell): void {
+    if (isBusy(cell)) this.charge(cell, this.busySince.get(cell) ?? this.host.clock.now());
+  }
+
+  private charge(cell: Cell, since: number): void {
+    const { clock, table } = this.host;
     const now = clock.now();
-    if (cell.life.underWay > 0 || (cell.life.feed?.isHeld && cell.life.extras.stalls === 0))
-      this.busySince.set(cell, now);
+    if (isBusy(cell)) this.busySince.set(cell, now);
     else this.busySince.delete(cell);
     if (cell.state === 'exited') return;
     const { slot } = cell.mailbox;

@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
 import { observedGraph } from '#reactive';
+import type { DeadLetter } from '../api/channel.js';
 import { Cell } from '../isolate/cell.js';
 import { SERIAL } from '../shared/slot.js';
 import { cellAt } from '../thread/dispatch.js';
@@ -15,6 +16,8 @@ export interface Vitals {
   readonly flows: readonly Flow[];
   /** The names that the scheduler cannot make from a slot, by slot and generation: those of a family's isolates. */
   readonly titles: readonly (readonly [slot: number, generation: number, name: string])[];
+  /** Those since the last answer that were not sent to the scheduler. */
+  readonly deadLetters: readonly DeadLetter[];
 }
 
 /** The signals that one isolate observes or returned. Indexes are into `signals`. */
@@ -40,12 +43,16 @@ const LONGEST_VALUE = 120;
 function vitals(host: Host): Vitals {
   const meter = host.meter ?? new Meter(host);
   meter.renew();
-  const titles = host.mailboxes
-    .all()
-    .filter(({ reader }) => reader instanceof Cell && reader.state !== 'unborn' && !reader.settings.isNamed)
-    .filter(({ slot, name }) => !name.endsWith(`#${host.table.words[slot + SERIAL] >>> 0}`))
-    .map(({ slot, generation, name }) => [slot, generation, name] as const);
-  return { heapUsedBytes: process.memoryUsage().heapUsed, flows: meter.collect(), titles };
+  const titles: [number, number, string][] = [];
+  for (const mailbox of host.mailboxes.all()) {
+    const { reader, slot, generation } = mailbox;
+    if (!(reader instanceof Cell) || reader.state === 'unborn') continue;
+    meter.catchUp(reader);
+    if (!reader.settings.isNamed && !mailbox.name.endsWith(`#${host.table.words[slot + SERIAL] >>> 0}`))
+      titles.push([slot, generation, mailbox.name]);
+  }
+  const { heapUsed } = process.memoryUsage();
+  return { heapUsedBytes: heapUsed, flows: meter.collect(), titles, deadLetters: meter.takeLetters() };
 }
 
 /** Runs no getter or formula of the isolate's. */

@@ -11,11 +11,21 @@ import type { Failure } from '../wire/frame.js';
 
 const SEALED_ADVICE = ' (after a seal only attached sources get through: attach a stream in setup, or seal later)';
 
+/** Hears reports without counting as a listener, so what would be printed still is. Its methods must not throw. */
+export interface ReportTap {
+  failure(isolate: string, error: unknown): void;
+  deadLetter(to: string, reason: string, count: number): void;
+  /** The system has shut down. */
+  end(): void;
+}
+
 /** Passes failures and dead letters to their listeners, or prints them if there are none. */
 export class Reports {
   private readonly failureFeed = new Feed<{ isolate: string; error: unknown }>({ onDemand() {} });
   private readonly letterFeed: Feed<DeadLetter>;
   private readonly printedChannels = new Recent<string, true>(REMEMBERED_DEAD_LETTER_CHANNELS);
+  private readonly taps = new Set<ReportTap>();
+  private hasEnded = false;
 
   constructor(
     directory: Directory,
@@ -36,12 +46,25 @@ export class Reports {
     return this.letterFeed;
   }
 
+  /** Returns the function that removes the tap. */
+  tap(tap: ReportTap): () => void {
+    if (this.hasEnded) tap.end();
+    else this.taps.add(tap);
+    return () => void this.taps.delete(tap);
+  }
+
+  tellTaps({ to, reason, count }: DeadLetter): void {
+    for (const tap of this.taps) tap.deadLetter(to, reason, count);
+  }
+
   failure({ isolate, error, wasObserved }: Failure): void {
+    for (const tap of this.taps) tap.failure(isolate, error);
     if (this.failureFeed.isWired) this.guard(() => this.failureFeed.push({ isolate, error }));
     else if (!wasObserved) this.print(`skerry: ${quote(isolate)} failed: ${inspect(error)}`, true);
   }
 
   deadLetter(slot: number, generation: number, letter: DeadLetter): void {
+    this.tellTaps(letter);
     if (this.letterFeed.isWired) this.guard(() => this.letterFeed.push(letter));
     else if (this.printedChannels.add(keyOf(slot, generation), true)) {
       const what = letter.count === 1 ? 'an event was' : `${letter.count} events were`;
@@ -56,6 +79,9 @@ export class Reports {
   end(): void {
     this.guard(() => this.failureFeed.finish());
     this.guard(() => this.letterFeed.finish());
+    this.hasEnded = true;
+    for (const tap of this.taps) tap.end();
+    this.taps.clear();
   }
 
   /** Reporting a listener's error to the same listener could go on for ever. */
