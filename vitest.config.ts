@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { chromiumPath } from './test/inspector/chromium.js';
 
 const source = (path: string): string => fileURLToPath(new URL(`packages/${path}`, import.meta.url));
 
@@ -30,7 +31,8 @@ export default defineConfig({
         test: {
           name: 'integration',
           include: ['test/**/*.test.ts'],
-          exclude: ['**/node_modules/**', 'test/package/**'],
+          exclude: ['**/node_modules/**', 'test/package/**', ...(chromiumPath ? [] : ['**/*.browser.test.ts'])],
+          globalSetup: 'test/inspector/chromium.ts',
           // Node loads the built package itself, as it does for a user.
           server: { deps: { external: [/\/dist\//] } },
           testTimeout: 60_000,

@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { bundle } from './build/bundle.js';
 import { commonJs } from './build/commonjs.js';
 import { declarations } from './build/declarations.js';
+import { inspectorPage } from './build/inspector-page.js';
 import { type Files, filesUnder, ROOT, read } from './build/layout.js';
 import { plainBuiltins } from './build/plain-builtins.js';
 import { requireEntries } from './build/require-entries.js';
@@ -27,7 +28,8 @@ function prune(kept: Files): void {
   }
 }
 
-const [types, code] = await Promise.all([declarations(), bundle()]);
+const [types, page, modules] = await Promise.all([declarations(), inspectorPage(), bundle()]);
+const code: Files = new Map([...page, ...modules]);
 const files: Files = new Map([...types, ...plainBuiltins(code), ...(await commonJs(code)), ...requireEntries()]);
 for (const [path, text] of files) write(path, text);
 if (process.argv.includes('--prune')) prune(files);

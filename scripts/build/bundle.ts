@@ -21,12 +21,13 @@ const fromRoot = (path: string): string => relative(ROOT, path).replaceAll('\\',
 
 /**
  * A module of isolates names itself by `import.meta.url`, so its code must not move to a shared chunk. Which file will
- * hold the import is not known yet, so this leaves a mark that becomes a relative path afterwards.
+ * hold the import is not known yet, so this leaves a mark that becomes a relative path afterwards. The inspector's page
+ * is built apart, and imported in the same way.
  */
 const keepIsolatesApart: Plugin = {
   name: 'keep-isolates-apart',
   setup(bundler) {
-    bundler.onResolve({ filter: /^\..*\.isolates\.js$/ }, ({ resolveDir, path }) => ({
+    bundler.onResolve({ filter: /^\..*(\.isolates|\/page-assets)\.js$/ }, ({ resolveDir, path }) => ({
       path: `built:dist/${fromRoot(resolve(resolveDir, path))}`,
       external: true,
     }));

@@ -23,6 +23,7 @@ test.each([
   ['run app.ts --threads', 'argument missing'],
   ['demo wrods', "unknown demo 'wrods'; choose from: words"],
   ['demo words --top 1.5', 'whole number'],
+  ['demo words --ui --json', 'cannot be used with'],
   ['demo words --jsno', "unknown option '--jsno'"],
 ])('%s gets one line', async (line, text) => {
   const { code, stdout, stderr } = await skerry(line.split(' '));

@@ -1,8 +1,11 @@
 import type { Command } from 'commander';
 import type { WordsOptions } from './demos/words/command.js';
 import { threadsOption, wholeNumber } from './number-options.js';
+import { inspectEverySystem, uiOption } from './ui-option.js';
 
 const DEFAULT_DEMO = 'words';
+/** A demo would be over before anyone had opened the page. */
+const ENDLESSLY = '; the demo then repeats until Ctrl-C';
 
 /** Each demo is imported when it is chosen, so that `run` and `--help` load none of them. */
 export function addDemoCommand(program: Command): void {
@@ -10,6 +13,7 @@ export function addDemoCommand(program: Command): void {
     .command('demo')
     .description('list the demos and run the default one, or run the one named')
     .usage('[name] [options]')
+    .addOption(uiOption(ENDLESSLY))
     .allowExcessArguments()
     .action(listAndRunDefault);
 
@@ -20,7 +24,10 @@ export function addDemoCommand(program: Command): void {
     .option('--top <n>', 'how many words to list', wholeNumber(0), 10)
     .option('--json', 'print only {"total": n, "top": [["word", n], ...]}')
     .addOption(threadsOption())
-    .action(async (paths: string[], options: WordsOptions) => {
+    .addOption(uiOption(ENDLESSLY).conflicts('json'))
+    .action(async (paths: string[], _options: unknown, command: Command) => {
+      const options = command.optsWithGlobals<WordsOptions>();
+      if (options.ui) await inspectEverySystem();
       const { runWords } = await import('./demos/words/command.js');
       await runWords(paths, options);
     });
@@ -28,10 +35,13 @@ export function addDemoCommand(program: Command): void {
   demo
     .command('supervision')
     .description('kill isolates and a thread, and watch them come back')
+    .addOption(uiOption(ENDLESSLY))
     .allowExcessArguments(false)
-    .action(async () => {
+    .action(async (_options: unknown, command: Command) => {
+      const { ui = false } = command.optsWithGlobals<{ ui?: boolean }>();
+      if (ui) await inspectEverySystem();
       const { runSupervision } = await import('./demos/supervision/command.js');
-      await runSupervision();
+      await runSupervision(ui);
     });
 }
 

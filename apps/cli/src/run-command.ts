@@ -6,6 +6,7 @@ import { importModule } from '../../../packages/runtime/src/isolate/import-modul
 import { threadsOption } from './number-options.js';
 import { ProgramEnding } from './program-ending.js';
 import { reasonOf } from './terminal.js';
+import { inspectEverySystem, uiOption } from './ui-option.js';
 
 export function addRunCommand(program: Command): void {
   program
@@ -15,6 +16,7 @@ export function addRunCommand(program: Command): void {
     .argument('<file>', 'the program')
     .argument('[arguments...]', 'passed to the program')
     .addOption(threadsOption())
+    .addOption(uiOption())
     .passThroughOptions()
     .action(runFile);
 }
@@ -28,8 +30,9 @@ async function runFile(file: string, afterFile: string[], _options: unknown, com
   } catch (error) {
     command.error(`error: cannot run ${file}: ${reasonOf(error)}`);
   }
-  const { threads } = command.opts<{ threads?: number }>();
+  const { threads, ui } = command.opts<{ threads?: number; ui?: boolean }>();
   if (threads !== undefined) process.env.SKERRY_THREADS = String(threads);
+  if (ui) await inspectEverySystem();
   process.argv.splice(1, Infinity, path, ...programArguments);
   const ending = new ProgramEnding();
   // What the program throws is left to Node, which prints it as it would under `node file`.

@@ -1,12 +1,15 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import { run, SkerryError, type System } from 'skerry';
 import { tally } from './tally.isolates.js';
 
 const PLACES = { ash: 0, birch: 0, cedar: 1 };
+/** Between rounds. Restarts are forgotten within it, so that their budget never runs out. */
+const PAUSE = 3000;
 
 const say = (text: string): void => void process.stdout.write(`${text}\n`);
 
 /** Every line under a heading is what the system reported, or what an isolate answered. */
-async function show(system: System): Promise<void> {
+async function show(system: System, repeats: boolean): Promise<void> {
   const failures = new Map<string, number>();
   system.failures.subscribe(({ isolate, error }) => {
     failures.set(isolate, (failures.get(isolate) ?? 0) + 1);
@@ -15,7 +18,7 @@ async function show(system: System): Promise<void> {
   system.deadLetters.subscribe(({ to, reason, count }) => say(`  ! ${count} dead letter for ${to}: ${reason}`));
   const workers = Object.entries(PLACES).map(([name, placement]) => ({
     name,
-    ref: system.spawn(tally, undefined, { name, placement, onFailure: 'restart' }),
+    ref: system.spawn(tally, undefined, { name, placement, onFailure: 'restart', restart: { within: PAUSE } }),
   }));
   const [ash, birch] = workers.map(({ ref }) => ref);
 
@@ -31,16 +34,19 @@ async function show(system: System): Promise<void> {
   say("1. Three isolates with onFailure: 'restart' share two threads. Each step gives each one job.");
   await giveJobs();
 
-  say('\n2. ash throws. It alone starts afresh, and its next job waits for it.');
-  ash.channel.send('poison');
-  await giveJobs();
+  do {
+    say('\n2. ash throws. It alone starts afresh, and its next job waits for it.');
+    ash.channel.send('poison');
+    await giveJobs();
 
-  say('\n3. birch kills its thread. Both isolates there come back on a new one, behind the same refs.');
-  await birch.call.killThread().catch((error: SkerryError) => say(`  ! the call to birch rejected: ${error.code}`));
-  await giveJobs();
+    say('\n3. birch kills its thread. Both isolates there come back on a new one, behind the same refs.');
+    await birch.call.killThread().catch((error: SkerryError) => say(`  ! the call to birch rejected: ${error.code}`));
+    await giveJobs();
+    if (repeats) await delay(PAUSE);
+  } while (repeats);
 }
 
-export async function runSupervision(): Promise<void> {
-  await run(show, { threads: 2 });
+export async function runSupervision(repeats: boolean): Promise<void> {
+  await run((system) => show(system, repeats), { threads: 2 });
   say('\nAll have stopped.');
 }

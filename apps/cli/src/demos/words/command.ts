@@ -6,19 +6,21 @@ import { packageRoot } from '../../installation.js';
 import { reasonOf, StatusLine } from '../../terminal.js';
 import { WordsDisplay } from './display.js';
 import { countWords } from './pipeline.isolates.js';
-import { slicesOf } from './slices.js';
+import { endlessSlicesOf, slicesOf } from './slices.js';
 
 export interface WordsOptions {
   top: number;
   json?: boolean;
   threads?: number;
+  ui?: boolean;
 }
 
 export async function runWords(named: readonly string[], options: WordsOptions): Promise<void> {
   const paths = named.length > 0 ? named : ['README.md', 'docs'].map((name) => join(packageRoot(), name));
   const status = new StatusLine();
   const display = new WordsDisplay(status);
-  const slices = slicesOf(paths, {
+  if (options.ui) status.note('Counting the same files over and over, until Ctrl-C.');
+  const slices = (options.ui ? endlessSlicesOf : slicesOf)(paths, {
     note: (path, text) => status.note(`note: ${path}: ${text}`),
     fail: (path, reason) => fail(`${path}: ${reason}`),
   });

@@ -16,6 +16,18 @@ export async function* slicesOf(paths: readonly string[], remarks: Remarks): Asy
   for (const path of paths) yield* visit(path, true, remarks);
 }
 
+/** Goes through the paths again and again, for as long as they hold any text. It remarks only on the first round. */
+export async function* endlessSlicesOf(paths: readonly string[], remarks: Remarks): AsyncGenerator<Slice> {
+  const silence: Remarks = { note() {}, fail() {} };
+  for (let listener = remarks, hasText = true; hasText; listener = silence) {
+    hasText = false;
+    for await (const slice of slicesOf(paths, listener)) {
+      hasText = true;
+      yield slice;
+    }
+  }
+}
+
 async function* visit(path: string, isNamed: boolean, remarks: Remarks): AsyncGenerator<Slice> {
   const leaveOut = (reason: string): void =>
     isNamed ? remarks.fail(path, reason) : remarks.note(path, `skipped: ${reason}`);

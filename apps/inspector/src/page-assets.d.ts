@@ -1,0 +1,3 @@
+// scripts/build/inspector-page.ts makes this module from page/.
+export const script: string;
+export const style: string;
