@@ -68,6 +68,13 @@ function invoke(life: Life, name: string, args: readonly unknown[]): unknown {
   return args.length === 1 ? method.call(api, args[0]) : method.call(api, ...args);
 }
 
+function invokeCalled(life: Life, call: IncomingCall): unknown {
+  const { tracing } = life.host;
+  if (tracing === undefined) return invoke(life, call.method, call.args);
+  // Bound, because a closure here would cost every call an allocation.
+  return tracing.answer(life, call, invoke.bind(undefined, life, call.method, call.args));
+}
+
 function serve(life: Life, call: IncomingCall): unknown {
   const { method, args } = call;
   if (method === PULL) return life.sessions.pull(call, args[0] as number);
@@ -82,7 +89,7 @@ function serve(life: Life, call: IncomingCall): unknown {
 export function answer(life: Life, calls: CallQueue, call: IncomingCall): void {
   life.currentCall = call;
   try {
-    const result = isService(call.method) ? serve(life, call) : invoke(life, call.method, call.args);
+    const result = isService(call.method) ? serve(life, call) : invokeCalled(life, call);
     if (isThenable(result)) answerLater(life, calls, call, result);
     else reply(life, call, result);
   } catch (error) {

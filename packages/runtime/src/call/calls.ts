@@ -149,6 +149,7 @@ export class Calls {
       if (this.congested >= 0) throw mailboxFull(channel.name, 'about 1 GiB');
     }
     if (this.pending.size >= DEFAULT_MAILBOX_LIMIT) throw mailboxFull(channel.name, `${this.pending.size} calls`);
+    this.host.tracing?.beforeSend(call.to);
     const { slot, generation } = channel;
     const method = args.length > 1 ? undefined : (wire.methods.numberOf(call.method) ?? this.introduce(call, wire));
     if (method !== undefined && args.length === 0) {

@@ -8,6 +8,8 @@ export class IncomingCall {
   after = 0;
   next: IncomingCall | undefined = undefined;
   onAbort: ((reason: unknown) => void) | undefined = undefined;
+  /** Its caller's, with a tracer. */
+  context: unknown = undefined;
   private controller: AbortController | undefined = undefined;
 
   constructor(

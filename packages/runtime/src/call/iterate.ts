@@ -4,6 +4,7 @@ import { isolateExited } from '../errors.js';
 import type { Callee } from '../isolate/remote.js';
 import { ITEMS_AHEAD } from '../limits.js';
 import { currentOwner } from '../thread/owner.js';
+import type { Operation } from '../thread/tracing.js';
 import { BEGIN, PULL, RETURN } from './services.js';
 
 type Result = IteratorResult<unknown>;
@@ -19,6 +20,7 @@ class Iteration implements AsyncIterableIterator<unknown> {
   private readonly session: number;
   private readonly cancel = new AbortController();
   private release: (() => void) | undefined = undefined;
+  private operation: Operation | undefined = undefined;
 
   constructor(
     private readonly callee: Callee,
@@ -68,6 +70,7 @@ class Iteration implements AsyncIterableIterator<unknown> {
       forget();
       signal?.removeEventListener('abort', onAbort);
     };
+    this.operation = host.tracing?.begin(this.callee.name, this.method);
     this.pull(BEGIN, [this.session, host.id, this.method, ...this.args]);
   }
 
@@ -75,16 +78,23 @@ class Iteration implements AsyncIterableIterator<unknown> {
     this.state = 'pulling';
     const alias = { method: this.method, callee: this.callee.name, skipped: 3 };
     const options = { timeout: this.options?.timeout, signal: this.cancel.signal, alias };
-    this.callee.invoke(service, args, options).then(
+    this.invoke(service, args, options).then(
       (result) => this.arrive({ result: result as Result }),
       (error) => this.arrive({ error }),
     );
+  }
+
+  /** In the iteration's own context, whoever's reading or reply brought the call about. */
+  private invoke(service: string, args: unknown[], options: WaitOptions): Promise<unknown> {
+    const start = (): Promise<unknown> => this.callee.invoke(service, args, options);
+    return this.operation === undefined ? start() : this.operation.run(start);
   }
 
   private arrive(outcome: Outcome): void {
     if (this.state === 'over') return;
     this.ahead.push(outcome);
     this.state = 'resting';
+    if ('error' in outcome) this.operation?.end(outcome);
     // After a timeout the generator is still there.
     if ('error' in outcome || outcome.result.done) this.close('error' in outcome);
     this.advance();
@@ -102,6 +112,7 @@ class Iteration implements AsyncIterableIterator<unknown> {
   private abandon(outcome: Outcome | undefined): void {
     while (this.ahead.length > 0) this.ahead.shift();
     if (outcome !== undefined) this.ahead.push(outcome);
+    if (outcome !== undefined && 'error' in outcome) this.operation?.end(outcome);
     this.close(this.state !== 'unstarted');
     this.advance();
   }
@@ -109,12 +120,13 @@ class Iteration implements AsyncIterableIterator<unknown> {
   private close(mayBeOpen: boolean): void {
     if (this.state === 'over') return;
     this.state = 'over';
+    this.operation?.end();
     this.release?.();
     this.cancel.abort();
     if (!mayBeOpen) return;
     const { callee, session } = this;
     // As the thread and not the isolate, which may have ended. If the callee has, so has its generator.
-    callee.host.pump.interpose(() => callee.invoke(RETURN, [session], { timeout: Infinity }).catch(() => {}));
+    callee.host.pump.interpose(() => this.invoke(RETURN, [session], { timeout: Infinity }).catch(() => {}));
   }
 }
 

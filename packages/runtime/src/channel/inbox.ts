@@ -93,18 +93,10 @@ export class InboxReader implements Reader, Runnable, FeedHooks {
   /** Only `turn` calls this, in the owner's context. */
   deliver(): void {
     const { mailbox, feed, owner } = this;
+    const { tracing } = owner.host;
     for (let count = 1; this.state === 'delivering' && !mailbox.isEmpty && this.isReading; count++) {
-      const entry = mailbox.take();
-      owner.activity++;
-      try {
-        if (mailbox.tookFault) {
-          owner.noteFault(entry);
-          feed.pushError(entry);
-        } else feed.push(entry);
-      } catch (error) {
-        owner.fail(error);
-      }
-      if (!mailbox.tookFault) mailbox.finish();
+      if (tracing === undefined) this.deliverOne();
+      else tracing.within(mailbox.nextContext, this.deliverOne.bind(this));
       if (mailbox.isEmpty || (count & (count - 1)) !== 0) continue;
       if (count === MOST_EVENTS_A_TURN || owner.host.pump.shouldYield()) break;
     }
@@ -141,6 +133,21 @@ export class InboxReader implements Reader, Runnable, FeedHooks {
     const { host, slot } = this.mailbox;
     host.mailboxes.set(slot, undefined);
     host.table.free(slot);
+  }
+
+  private deliverOne(): void {
+    const { mailbox, feed, owner } = this;
+    const entry = mailbox.take();
+    owner.activity++;
+    try {
+      if (mailbox.tookFault) {
+        owner.noteFault(entry);
+        feed.pushError(entry);
+      } else feed.push(entry);
+    } catch (error) {
+      owner.fail(error);
+    }
+    if (!mailbox.tookFault) mailbox.finish();
   }
 
   private onLeft(): void {

@@ -19,11 +19,12 @@ export interface Reader {
   rejectWait(error: unknown): boolean;
 }
 
-/** A queue entry that is more than an event: a source's error, or an event with a weight to give back. */
+/** A queue entry that is more than an event: a source's error, or an event with a context or a weight to give back. */
 class Parcel {
   constructor(
     readonly content: unknown,
     readonly weight: number,
+    readonly context?: unknown,
   ) {}
 }
 const FAULT = -1;
@@ -97,6 +98,12 @@ export class Mailbox {
     return this.closedFor !== undefined && this.hasAllFrames;
   }
 
+  /** The context that the next entry was sent in. The queue must not be empty. */
+  get nextContext(): unknown {
+    const entry = this.queue?.peek();
+    return entry instanceof Parcel ? entry.context : undefined;
+  }
+
   private get hasAllEvents(): boolean {
     return this.host.table.countOf(this.slot, S.EVENTS) === this.eventsIn;
   }
@@ -111,10 +118,10 @@ export class Mailbox {
     return this.hasAllFrames && !(this.host.table.words[this.slot + S.STATUS] & S.IS_RECOUNTING);
   }
 
-  push(event: unknown, weight: number): void {
+  push(event: unknown, weight: number, context?: unknown): void {
     this.eventsIn = (this.eventsIn + S.ONE) | 0;
     if (((this.queued - this.taken) | 0) >= this.dropsAt) this.dropOldest();
-    this.enqueue(weight === 0 ? event : new Parcel(event, weight));
+    this.enqueue(weight === 0 && context === undefined ? event : new Parcel(event, weight, context));
   }
 
   pushUnreadable(weight: number, error: unknown): void {

@@ -68,6 +68,8 @@ export function offer(channel: ChannelHandle, owner: Owner, event: unknown, excu
       return overflow(channel, event, `${waiting} events`);
   }
 
+  const { tracing } = host;
+  tracing?.beforeSend(to);
   const wire = host.wireTo(to);
   let weight: number;
   try {
@@ -88,7 +90,7 @@ export function offer(channel: ChannelHandle, owner: Owner, event: unknown, excu
   const { loopback } = host;
   const mailbox =
     wire === loopback && !loopback.hasInput && !host.arrivals.isHolding ? host.mailboxes.get(slot) : undefined;
-  if (mailbox?.onlyQueues) mailbox.push(loopback.takeStaged(), weight);
+  if (mailbox?.onlyQueues) mailbox.push(loopback.takeStaged(), weight, tracing?.contextFrom(to));
   else wire.commit(Kind.Event, slot, generation, weight);
 
   host.meter?.count(owner, channel, 'events');

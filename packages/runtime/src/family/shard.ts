@@ -158,8 +158,10 @@ class Shard {
 
   /** Runs `action` at once if it can. */
   private use<T>(key: unknown, action: (member: Member) => T, isEnding = false): Promise<T> {
+    // If it has to wait, it must still run in its sender's context.
+    const act = this.life.host.tracing?.bind(action) ?? action;
     return new Promise((resolve, fail) => {
-      this.dispatch(canonicalKey(key), key, { isEnding, run: (member) => resolve(action(member)), fail });
+      this.dispatch(canonicalKey(key), key, { isEnding, run: (member) => resolve(act(member)), fail });
     });
   }
 

@@ -34,7 +34,7 @@ export function checkDefinition(definition: unknown): asserts definition is Defi
   if (!(definition instanceof Definition)) throw invalidArgument('the definition', 'made by defineIsolate', definition);
 }
 
-function urlOf(module: string | URL): string {
+export function urlOf(module: string | URL): string {
   if (module instanceof URL) return module.href;
   if (typeof module === 'string' && isAbsolute(module)) return pathToFileURL(module).href;
   if (typeof module === 'string' && URL.canParse(module)) return module;

@@ -44,10 +44,11 @@ export abstract class Callee extends Portable {
 
   #makeCall(): Record<string, unknown> {
     const { options } = this;
-    this.#call = byName(
-      (method) =>
-        (...args: unknown[]) =>
-          this.invoke(method, args, options),
+    const { tracing } = this.host;
+    this.#call = byName((method) =>
+      tracing === undefined
+        ? (...args: unknown[]) => this.invoke(method, args, options)
+        : (...args: unknown[]) => tracing.call(this.name, method, () => this.invoke(method, args, options)),
     );
     return this.#call;
   }

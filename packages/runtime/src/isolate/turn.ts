@@ -1,6 +1,7 @@
 import { answer, isThenable } from '../call/answer.js';
 import type { Mailbox } from '../channel/mailbox.js';
 import { HANDLED } from '../shared/slot.js';
+import type { Tracing } from '../thread/tracing.js';
 import { complete } from './completion.js';
 import { end } from './ending.js';
 import type { Handler } from './extras.js';
@@ -40,7 +41,8 @@ export function takeTurn(this: Life): void {
   for (let count = 1; step !== undefined; count++) {
     // Before the handler, whose reply may bring an inspection at once.
     host.table.words[cell.mailbox.slot + HANDLED]++;
-    if (step === 'event') deliver(this, cell.mailbox);
+    if (host.tracing !== undefined) stepTraced(this, host.tracing, step);
+    else if (step === 'event') deliver(this, cell.mailbox);
     else if (cell.calls) {
       cell.publishLoad();
       answer(this, cell.calls, cell.calls.shift());
@@ -61,6 +63,18 @@ export function takeTurn(this: Life): void {
   else rest(this);
   if (this.ownStop !== undefined) settleOwnStop(this);
   if (this.verdict !== undefined) end(this, this.verdict);
+}
+
+/** Apart from `takeTurn`, where the closures would cost every turn an allocation. */
+function stepTraced(life: Life, tracing: Tracing, step: 'call' | 'event'): void {
+  const { cell } = life;
+  const { mailbox, calls } = cell;
+  if (step === 'event') tracing.within(mailbox.nextContext, () => deliver(life, mailbox));
+  else if (calls) {
+    cell.publishLoad();
+    const call = calls.shift();
+    tracing.within(call.context, () => answer(life, calls, call));
+  }
 }
 
 function rest(life: Life): void {

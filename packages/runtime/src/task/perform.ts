@@ -1,5 +1,6 @@
 import { explainSend, quote } from '../errors.js';
 import type { Loader } from '../isolate/loader.js';
+import { tracer } from '../thread/tracing.js';
 import { unsendableThrown } from '../wire/value-errors.js';
 import { type Parcel, unwrap, wrap } from './parcel.js';
 import type { Job, Outcome } from './runner.js';
@@ -28,11 +29,13 @@ function wrapThrown(thrown: unknown): Parcel {
 }
 
 /** Runs a job on this thread. */
-export async function perform({ module, name, parcel }: Job, loader: Loader): Promise<Outcome> {
+export async function perform({ module, name, parcel, context }: Job, loader: Loader): Promise<Outcome> {
   try {
     // The module first: it registers the classes that the input may hold.
     const body = bodyOf(await loader.load(module, name));
-    return { hasThrown: false, parcel: wrapResult(await body(unwrap(parcel)), name) };
+    const input = unwrap(parcel);
+    const result = tracer === undefined ? body(input) : tracer.resume(context ?? '', () => body(input));
+    return { hasThrown: false, parcel: wrapResult(await result, name) };
   } catch (thrown) {
     return { hasThrown: true, parcel: wrapThrown(thrown) };
   }

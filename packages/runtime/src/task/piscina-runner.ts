@@ -3,6 +3,7 @@ import { SkerryError } from 'skerry/reactive';
 import { codeOf, messageOf, quote } from '../errors.js';
 import { ANSWER_TIMEOUT, MAX_DURATION } from '../limits.js';
 import { systemClock } from '../thread/clock.js';
+import { TRACER_CLOSE_TIMEOUT, tracer } from '../thread/tracing.js';
 import { ownFile } from '../worker/own-files.js';
 import { workerFlags } from '../worker/worker-thread.js';
 import type { Job, Outcome, TaskRunner } from './runner.js';
@@ -14,6 +15,17 @@ function threadDied(thread: string, cause: unknown): SkerryError {
       ? 'hold less in memory'
       : 'a task should not call process.exit(), or leave timers and promises behind that throw';
   return new SkerryError('ERR_THREAD_DIED', `${thread} died (${messageOf(cause)}); ${advice}`, { cause });
+}
+
+/** Every thread is idle and takes one job at a time, so as many jobs as threads reach each of them. */
+function closeTracers(pool: Piscina): Promise<void> {
+  return new Promise((resolve) => {
+    const patience = systemClock.after(TRACER_CLOSE_TIMEOUT, resolve);
+    void Promise.allSettled(pool.threads.map(() => pool.run('close'))).then(() => {
+      patience.cancel();
+      resolve();
+    });
+  });
 }
 
 /** Runs tasks on a piscina pool, which it makes for the first. An idle thread does not keep the process alive. */
@@ -45,9 +57,10 @@ export class PiscinaRunner implements TaskRunner {
     }
   }
 
-  close(): Promise<void> {
+  async close(): Promise<void> {
     const { pool } = this;
-    if (pool === undefined) return Promise.resolve();
+    if (pool === undefined) return;
+    if (tracer !== undefined) await closeTracers(pool);
     return new Promise((resolve) => {
       // Inside a native call a thread ends only when that returns, but it will run no more JavaScript.
       const patience = systemClock.after(2 * ANSWER_TIMEOUT, resolve);
@@ -63,7 +76,7 @@ export class PiscinaRunner implements TaskRunner {
     const filename = ownFile('task-entry.js').href;
     const pool = new (loadPiscina().Piscina)({
       filename,
-      workerData: TASK_THREAD_DATA,
+      workerData: { ...TASK_THREAD_DATA, tracer: tracer?.module },
       execArgv: workerFlags(),
       minThreads: 0,
       maxThreads: this.capacity,

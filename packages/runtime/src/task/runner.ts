@@ -4,6 +4,8 @@ import type { TaskAddress } from './task.js';
 /** A task and its input. */
 export interface Job extends TaskAddress {
   readonly parcel: Parcel;
+  /** Its caller's, with a tracer. */
+  readonly context?: string;
 }
 
 /** What a task returned or threw. */

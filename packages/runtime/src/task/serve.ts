@@ -1,4 +1,6 @@
+import { workerData } from 'node:worker_threads';
 import { moduleLoader } from '../isolate/loader.js';
+import { loadTracer, tracer } from '../thread/tracing.js';
 import { registerOwnClasses } from '../values.js';
 import { writeOutputDirectly } from '../worker/stdio.js';
 import { perform } from './perform.js';
@@ -11,7 +13,14 @@ writeOutputDirectly();
 registerOwnClasses();
 moduleLoader.trustsRegistry = false;
 
-export async function serve(job: Job): Promise<unknown> {
+const tracerLoaded: Promise<void> | undefined =
+  workerData?.tracer &&
+  loadTracer(workerData.tracer).then((error) => error && console.error(`skerry: ${error.message}`));
+
+/** `'close'` comes last, and only with a tracer. */
+export async function serve(job: Job | 'close'): Promise<unknown> {
+  if (tracerLoaded !== undefined) await tracerLoaded;
+  if (job === 'close') return tracer?.close();
   const outcome = await perform(job, moduleLoader);
   const { moved } = outcome.parcel;
   if (moved.length === 0) return outcome;

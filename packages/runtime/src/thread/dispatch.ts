@@ -49,7 +49,7 @@ export function dispatch(
   value: unknown,
   size: number,
 ): void {
-  if (kind === Kind.Event) mailboxAt(host, a, b)?.push(value, c);
+  if (kind === Kind.Event) mailboxAt(host, a, b)?.push(value, c, host.tracing?.contextFrom(from));
   else if (kind === Kind.Reply) host.calls.resolve(c, value);
   else if (kind === Kind.CallWithOne || kind === Kind.CallWithNone) {
     const method = host.wireTo(from).methods.nameIn(a);
@@ -67,6 +67,7 @@ export function dispatch(
 
 function receiveCall(host: Host, slot: number, generation: number, call: IncomingCall): void {
   const cell = cellAt(host, slot, generation);
+  if (host.tracing !== undefined) call.context = host.tracing.contextFrom(call.from);
   if (cell) cell.receiveCall(call);
   else host.signal(call.from, Kind.Gone, 0, 0, call.id);
 }
@@ -121,6 +122,8 @@ function dispatchRare(host: Host, from: number, kind: Kind, a: number, b: number
     case Kind.Nudge:
       return host.outflows.get(a)?.nudge();
 
+    case Kind.Context:
+      return host.tracing?.onContext(from, value as string);
     case Kind.Method:
       return host.wireTo(from).methods.learn(c, value as string);
     case Kind.Reject:

@@ -25,6 +25,7 @@ import type { Clock } from './clock.js';
 import { dispatch, dispatchDamaged } from './dispatch.js';
 import { Pump } from './pump.js';
 import { Root } from './root.js';
+import { type Tracing, tracingFor } from './tracing.js';
 
 /** What a thread needs to join a system. It can be posted. */
 export interface HostSettings {
@@ -83,6 +84,8 @@ export class Host<Net extends Network = Network> implements Receiver {
   readonly deadThreads = new Recent<number, true>(REMEMBERED_DEAD_THREADS);
   /** Only while the system is being inspected. */
   meter: Meter | undefined = undefined;
+  /** Only with a tracer. */
+  readonly tracing: Tracing | undefined;
   /** Only on the main thread. */
   scheduler: Authority | undefined = undefined;
   /** Isolates that were spawned here and have not exited. */
@@ -109,6 +112,7 @@ export class Host<Net extends Network = Network> implements Receiver {
     this.pump = new Pump(this.clock, this.network, this.loopback, settings.mayPoll, (isBusy) => {
       if (this.place >= 0) this.directory.setBusy(this.place, isBusy);
     });
+    this.tracing = tracingFor(this);
   }
 
   wireTo(thread: number): Wire {

@@ -39,6 +39,9 @@ export enum Kind {
   /** The isolate has ended, or is ending. Value: its `Exit`, if the host still knows it. */
   Gone,
 
+  /** Only with a tracer. Value: the context of the sender's later events and calls, as text. */
+  Context,
+
   // To an isolate's host.
   /** Comes before `Spawn`, `Rerun` or `GiveUp`. a: the host of a channel held open. b, c: its slot and generation. */
   Held,

@@ -10,6 +10,7 @@ import { readLastWords, settleDeath } from '../thread/bereavement.js';
 import { systemClock } from '../thread/clock.js';
 import { publishRunning } from '../thread/running.js';
 import { findUnsealed, rejectWaits } from '../thread/stall.js';
+import { loadTracer, tracer } from '../thread/tracing.js';
 import { registerOwnClasses } from '../values.js';
 import { Kind } from '../wire/frame.js';
 import { Mesh } from '../wire/mesh.js';
@@ -35,12 +36,16 @@ setBackstop((deadline) => {
   }
 });
 
+// Frames wait in their links meanwhile, so the first of them is traced too.
+const tracerError = settings.tracer === undefined ? undefined : await loadTracer(settings.tracer);
+
 const host: WorkerHost = new WorkerHost(settings.host, {
   clock: systemClock,
   loader: moduleLoader,
   createNetwork: (handles, receiver, isDead) => new Mesh({ handles, receiver, isDead, isRelayed, connect }),
 });
 for (const [thread, end] of settings.links) host.network.add(thread, end);
+if (tracerError !== undefined) host.report(host.root.name, tracerError, false);
 
 /** For a thread that the scheduler has not linked this one to yet: frames can be written at once, and wait in the link. */
 function connect(thread: number): void {
@@ -85,6 +90,7 @@ const control: Control = {
   probe: () => void Atomics.add(settings.pulse, 0, 1),
   whenIdle,
   query: (query) => host.pump.interpose(() => answerQuery(host, query)),
+  closeTracer: () => tracer?.close(),
   findUnsealed: () => findUnsealed(host),
   rejectWaits: (unsealed) => rejectWaits(host, unsealed),
 };

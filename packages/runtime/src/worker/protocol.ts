@@ -18,6 +18,8 @@ export interface WorkerSettings {
   readonly running: Float64Array;
   /** 1 once it has started, and one more for each `probe`. */
   readonly pulse: Int32Array;
+  /** The module that installs the tracer, if there is one. */
+  readonly tracer: string | undefined;
 }
 
 /** The scheduler's rare requests to a worker. Events, calls and spawns never go this way. */
@@ -28,6 +30,7 @@ export interface Control {
   probe(): void;
   whenIdle(): Promise<number>;
   query(query: Query): unknown;
+  closeTracer(): Promise<void> | undefined;
   findUnsealed(): string[];
   rejectWaits(unsealed: readonly string[]): number;
 }

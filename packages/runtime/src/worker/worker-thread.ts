@@ -6,9 +6,11 @@ import { codeOf, messageOf } from '../errors.js';
 import type { Query } from '../inspection/queries.js';
 import { ANSWER_TIMEOUT } from '../limits.js';
 import type { Death, LoopTime, Thread } from '../scheduler/fleet.js';
+import { HOST, IS_EXITED, IS_INBOX, STATUS } from '../shared/slot.js';
 import { createJournalMemory, readJournal } from '../shared/turnstile.js';
 import type { DeathNotice } from '../thread/bereavement.js';
 import type { Host, HostSettings } from '../thread/host.js';
+import { TRACER_CLOSE_TIMEOUT, tracer } from '../thread/tracing.js';
 import type { Dedication } from '../wire/frame.js';
 import { Deadlines } from './deadlines.js';
 import { heapFlag } from './heap-flags.js';
@@ -79,6 +81,7 @@ export class WorkerThread implements Thread {
       deadlines,
       running,
       pulse,
+      tracer: tracer?.module,
     };
     let failure: unknown;
     try {
@@ -145,16 +148,43 @@ export class WorkerThread implements Thread {
     if (this.state === 'terminating' || this.state === 'dead') return;
     if (this.state === 'linked') this.host.clock.defer(() => this.onExit(undefined, undefined));
     this.state = 'terminating';
-    if (this.worker === undefined) return;
-    void this.worker.terminate();
-    // Inside a native call it ends only when that returns. It will run no more JavaScript, so it is as good as dead.
-    const patience = this.host.clock.after(2 * ANSWER_TIMEOUT, () => this.onExit(undefined, undefined));
-    this.worker.once('exit', () => patience.cancel());
+    const { worker } = this;
+    if (worker === undefined) return;
+    // One that still has isolates is being ended to kill them, which cannot wait.
+    if (tracer === undefined || this.hasIsolates()) this.end(worker);
+    else void this.closeTracer().then(() => this.state === 'dead' || this.end(worker));
   }
 
   keepAlive(keeps: boolean): void {
     if (keeps) this.worker?.ref();
     else if (this.state !== 'terminating') this.worker?.unref();
+  }
+
+  private end(worker: Worker): void {
+    void worker.terminate();
+    // Inside a native call it ends only when that returns. It will run no more JavaScript, so it is as good as dead.
+    const patience = this.host.clock.after(2 * ANSWER_TIMEOUT, () => this.onExit(undefined, undefined));
+    worker.once('exit', () => patience.cancel());
+  }
+
+  private hasIsolates(): boolean {
+    const { table } = this.host;
+    let hasAny = false;
+    table.forEach((slot) => {
+      hasAny ||= table.words[slot + HOST] === this.id && !(table.words[slot + STATUS] & (IS_EXITED | IS_INBOX));
+    });
+    return hasAny;
+  }
+
+  private closeTracer(): Promise<void> {
+    return new Promise((resolve) => {
+      const patience = this.host.clock.after(TRACER_CLOSE_TIMEOUT, resolve);
+      const done = (): void => {
+        patience.cancel();
+        resolve();
+      };
+      this.request(this.control.closeTracer()).then(done, done);
+    });
   }
 
   private watch(worker: Worker, { running, pulse }: WorkerSettings): void {
