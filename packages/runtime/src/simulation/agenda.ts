@@ -22,6 +22,8 @@ interface Alarm {
 /** Everything that is yet to happen in a simulation. The seed chooses which lane goes next. */
 export class Agenda {
   now = 0;
+  /** Called when a task or a timer is added. */
+  onWork: (() => void) | undefined = undefined;
   private readonly ready: Lane[] = [];
   /** By time, then by age. */
   private alarms: Alarm[] = [];
@@ -48,6 +50,7 @@ export class Agenda {
   add(lane: Lane, task: () => void): void {
     if (lane.tasks.length === 0) this.ready.push(lane);
     lane.tasks.push(task);
+    this.onWork?.();
   }
 
   addAfter(delay: number, lane: Lane, task: () => void): Timer {
@@ -57,6 +60,7 @@ export class Agenda {
       while (index > 0 && this.alarms[index - 1].at > alarm.at) index--;
       this.alarms.splice(index, 0, alarm);
       this.moveTo(this.now);
+      this.onWork?.();
     }
     return {
       cancel: () => {
@@ -66,6 +70,7 @@ export class Agenda {
       },
       keepAlive: (keeps) => {
         alarm.keepsAlive = keeps;
+        if (keeps) this.onWork?.();
       },
     };
   }

@@ -49,11 +49,13 @@ export class SimulatedThread implements Thread, Station {
     const { agenda, random } = fleet;
     this.random = random;
     this.clock = new VirtualClock(agenda, random);
+    if (settings.id !== MAIN) this.clock.onExit = (code) => this.halt(`exited with code ${code}`);
     this.doorbell = agenda.createLane();
     this.requests = agenda.createLane();
     this.answers = agenda.createLane();
     this.host = new Host(settings, {
       clock: this.clock,
+      random: () => random.next(),
       loader: { load: (module, name) => this.load(module, name) },
       createNetwork: (handles, receiver, isDead) => new SimulatedNetwork(this, handles, receiver, isDead),
     });

@@ -15,6 +15,7 @@ import type { HostSettings } from '../thread/host.js';
 import { runningOwner } from '../thread/owner.js';
 import { registerOwnClasses } from '../values.js';
 import { Agenda } from './agenda.js';
+import { InlineRunner } from './inline-runner.js';
 import { Random } from './random.js';
 import { SimulatedFleet } from './simulated-fleet.js';
 import { lendToReactive, VirtualClock } from './virtual-clock.js';
@@ -32,6 +33,7 @@ export interface SimulationOptions {
   /** Pool threads. Default 2. */
   threads?: number;
   callTimeout?: number;
+  offloadLimit?: number;
   /** How many steps one command may take before it gives up. Default 1,000,000. */
   maxSteps?: number;
 }
@@ -49,16 +51,19 @@ export class Simulation {
   readonly system: System;
   /** The steps taken so far. */
   steps = 0;
-  private readonly agenda: Agenda;
-  private readonly fleet: SimulatedFleet;
-  private readonly scheduler: Scheduler;
-  private readonly returnClock: () => void;
+  /** Failures that nothing listened to or awaited, as they were printed; the first alone is kept. */
+  unobservedFailure: string | undefined = undefined;
+  readonly agenda: Agenda;
+  readonly fleet: SimulatedFleet;
+  readonly scheduler: Scheduler;
+  readonly returnClock: () => void;
   private isMoving = false;
 
   constructor(
     readonly seed: number,
     settings: HostSettings,
     private readonly maxSteps: number,
+    offloadLimit: number | undefined,
   ) {
     const random = new Random(seed);
     this.agenda = new Agenda(random);
@@ -66,7 +71,12 @@ export class Simulation {
       onDeath: (death) => this.scheduler.onDeath(death),
     });
     const { host, clock } = this.fleet.main;
-    this.scheduler = new Scheduler(host, this.fleet, new Reports(host.directory, (text) => console.error(text)));
+    const reports = new Reports(host.directory, (text, isFailure) => {
+      if (isFailure) this.unobservedFailure ??= text;
+      console.error(text);
+    });
+    const runner = new InlineRunner(host.directory.poolSize, this.agenda, random);
+    this.scheduler = new Scheduler(host, this.fleet, reports, runner, offloadLimit);
     this.returnClock = lendToReactive(clock);
     this.system = new SystemHandle(this.scheduler, this.returnClock) as unknown as System;
   }
@@ -91,6 +101,13 @@ export class Simulation {
     const names: string[] = [];
     this.scheduler.host.table.forEach((slot) => void names.push(this.scheduler.labels.nameOf(slot)));
     return names;
+  }
+
+  /** Is there a timer that a real process would live to see? */
+  get awaitsTimer(): boolean {
+    const { agenda, fleet } = this;
+    if (agenda.nextAlarm === Infinity) return false;
+    return agenda.isKeptAlive || ![fleet.main, ...fleet.threads.values()].every(({ host }) => host.pump.isAtRest);
   }
 
   private get currentClock(): VirtualClock {
@@ -177,10 +194,8 @@ export class Simulation {
 
   /** Goes to the next timer, if a real process would live to see it. */
   private passTime(): boolean {
-    const { agenda, fleet } = this;
-    const isAtRest = [fleet.main, ...fleet.threads.values()].every(({ host }) => host.pump.isAtRest);
-    if (agenda.nextAlarm === Infinity || (isAtRest && !agenda.isKeptAlive)) return false;
-    agenda.moveTo(agenda.nextAlarm);
+    if (!this.awaitsTimer) return false;
+    this.agenda.moveTo(this.agenda.nextAlarm);
     return true;
   }
 
@@ -205,13 +220,13 @@ export class Simulation {
 }
 
 export function createSimulation(options: SimulationOptions = {}): Simulation {
-  checkKeys('the options of a simulation', options, ['seed', 'threads', 'callTimeout', 'maxSteps']);
+  checkKeys('the options of a simulation', options, ['seed', 'threads', 'callTimeout', 'offloadLimit', 'maxSteps']);
   const { seed = 1, threads = 2, callTimeout = DEFAULT_CALL_TIMEOUT, maxSteps = 1_000_000 } = options;
   checkCount('seed', seed);
   checkCount('maxSteps', maxSteps);
-  checkSystemOptions({ threads, callTimeout });
+  checkSystemOptions({ threads, callTimeout, offloadLimit: options.offloadLimit });
   if (runningOwner() !== undefined) {
-    throw new SkerryError('ERR_NESTED_SYSTEM', 'createSimulation() ran inside an isolate; call it from the test');
+    throw new SkerryError('ERR_NESTED_SYSTEM', 'a test system was made inside an isolate; make it in the test');
   }
   registerOwnClasses();
   const settings: HostSettings = {
@@ -223,5 +238,5 @@ export function createSimulation(options: SimulationOptions = {}): Simulation {
     mayPoll: false,
     deadThreads: [],
   };
-  return new Simulation(seed, settings, maxSteps);
+  return new Simulation(seed, settings, maxSteps, options.offloadLimit);
 }

@@ -1,4 +1,4 @@
-import { AsyncResource } from 'node:async_hooks';
+import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 import { type Clock as ReactiveClock, setAmbientClock } from '#reactive';
 import type { Clock, Timer } from '../thread/clock.js';
 import { runningOwner } from '../thread/owner.js';
@@ -8,6 +8,8 @@ import type { Random } from './random.js';
 /** One simulated thread's event loop, for the runtime and for `skerry/reactive` alike. */
 export class VirtualClock implements Clock, ReactiveClock {
   isStopped = false;
+  /** What `process.exit` does to its thread. None for the main one. */
+  onExit: ((code: unknown) => void) | undefined = undefined;
   private readonly immediates: Lane;
   private readonly timers: Lane;
 
@@ -62,12 +64,20 @@ function runOwned(task: () => void): void {
   }
 }
 
+/** An offloaded task has a clock, but no owner to find it by. */
+export const taskClock = new AsyncLocalStorage<VirtualClock>();
+
+/** The clock of the simulated isolate or task whose code is running. */
+export function runningClock(): VirtualClock | undefined {
+  const clock = runningOwner()?.host.clock ?? taskClock.getStore();
+  return clock instanceof VirtualClock ? clock : undefined;
+}
+
 /** The main threads' clocks of the simulations that are open, oldest first. */
 const open = new Set<VirtualClock>();
 
 function findClock(): VirtualClock | undefined {
-  const clock = runningOwner()?.host.clock ?? [...open].pop();
-  return clock instanceof VirtualClock ? clock : undefined;
+  return runningClock() ?? (runningOwner() === undefined ? [...open].pop() : undefined);
 }
 
 /** Gives `skerry/reactive` each isolate's own clock, and this one outside isolates. Returns what undoes that. */

@@ -1,0 +1,7 @@
+import { expect, test } from 'vitest';
+import { runProgram } from '../support/program.js';
+
+test('with no runner, a stall is reported and a system that was left open lets the process end', async () => {
+  const result = await runProgram(new URL('programs/left-open.js', import.meta.url), []);
+  expect(result).toMatchObject({ code: 0, stdout: 'ERR_STALLED\npong\n', stderr: '' });
+});
