@@ -112,6 +112,7 @@ test('a blocked thread is named with its culprit, and its queues still show', as
 test('restarts are counted, after a throw and after the death of a thread', async () => {
   const system = freshSystem();
   system.failures.subscribe(() => {});
+  system.deadLetters.subscribe(() => {});
   const options = { placement: 0, onFailure: 'restart' };
   const ref = system.spawn(plain, undefined, { ...options, name: 'phoenix' });
   const resting = system.spawn(plain, undefined, {

@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { request } from 'node:http';
 import { serveInspector } from 'skerry/inspector';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { freshSystem, PATIENTLY, summaryOf } from './inspector.fixture.js';
-import { plain } from './isolates.js';
+import { freshGate, freshSystem, PATIENTLY, summaryOf } from './inspector.fixture.js';
+import { gated, plain } from './isolates.js';
 
 /** Always to the inspector's own address, whatever the Host header says. */
 async function ask(url, options = {}) {
@@ -59,6 +59,22 @@ test('it closes when asked, and with the system', async () => {
   await system.shutdown();
   await expect(ask(second.url)).rejects.toMatchObject({ code: 'ECONNREFUSED' });
   await expect(serveInspector(system)).rejects.toMatchObject({ code: 'ERR_SHUT_DOWN' });
+});
+
+test('of two isolates whose handlers wait, only the one with no concurrency to spare is the bottleneck', async () => {
+  const system = freshSystem();
+  const { gate } = freshGate();
+  for (const [name, concurrency, count] of [
+    ['roomy', 100, 90],
+    ['full', 2, 5],
+  ]) {
+    const ref = system.spawn(gated, { gate, at: 'handler' }, { name, concurrency, placement: 0 });
+    await ref.call.ping();
+    for (let i = 0; i < count; i++) ref.channel.send(i);
+  }
+  const { url } = await serveInspector(system);
+  const blamed = ({ verdict, rows }) => rows.find(({ id }) => id === verdict.isolate)?.name;
+  await expect.poll(async () => blamed(await summaryOf(url)), PATIENTLY).toBe('full');
 });
 
 test('bad arguments and a taken port are refused', async () => {

@@ -3,7 +3,7 @@ import { findBottleneck } from './bottleneck.js';
 import { measure } from './sample.js';
 
 /** The verdict after one second. An isolate is `[busy milliseconds, queued, handled]`; a pair is `'from to kind'`. */
-async function verdictOf(loads, pairs = [], thread = {}) {
+async function verdictOf(loads, pairs = [], thread = {}, concurrencies = new Map()) {
   const isolates = Object.entries(loads).map(([id, [busyTime, queued, handled]]) => {
     return { id, name: id, thread: 1, state: 'running', restarts: 0, busyTime, queued, handled };
   });
@@ -11,8 +11,10 @@ async function verdictOf(loads, pairs = [], thread = {}) {
     .map((pair) => pair.split(' '))
     .map(([from, to, kind]) => ({ from, to, events: 0, calls: 0, [kind]: 9 }));
   const threads = [{ id: 1, utilization: 0.1, isAnswering: true, ...thread }];
-  const start = await measure({ threads, isolates: [], traffic: [] }, 0, undefined);
-  return Object.values(findBottleneck(await measure({ threads, isolates, traffic }, 1000, start))).join(' ');
+  const start = await measure({ threads, isolates: [], traffic: [], concurrencies }, 0, undefined);
+  return Object.values(findBottleneck(await measure({ threads, isolates, traffic, concurrencies }, 1000, start))).join(
+    ' ',
+  );
 }
 
 test('a longer queue ahead of the busy stage does not mislead', async () => {
@@ -30,6 +32,12 @@ test('a quick callee, or a receiver that keeps up, is not blamed', async () => {
 
 test('on a full thread it is the busiest one that has a queue', async () => {
   expect(await verdictOf({ a: [300, 900, 50], b: [600, 20, 50] }, [], { utilization: 1 })).toBe('crowded b');
+});
+
+test('a concurrent isolate is blamed only once it is full', async () => {
+  const concurrencies = new Map([['a', 500]]);
+  expect(await verdictOf({ a: [1000, 200, 50] }, [], {}, concurrencies)).toBe('clear');
+  expect(await verdictOf({ a: [1000, 600, 50] }, [], {}, concurrencies)).toBe('busy a');
 });
 
 test('a standing queue is followed to its end', async () => {

@@ -9,7 +9,10 @@ const BACKLOG = 3;
 const LONG_QUEUE = 100;
 const MOST_HOPS = 20;
 
-const isSaturated = ({ busy, rate, queued }: Row): boolean => busy >= SATURATED && (rate > 0 || queued > 1);
+/** One that takes many messages at once is nearly always busy, so it counts only when it has no room for more. */
+function isSaturated({ id, busy, rate, queued }: Row, { concurrencies }: Sample): boolean {
+  return busy >= SATURATED && (rate > 0 || queued > 1) && queued >= (concurrencies.get(id) ?? 0);
+}
 
 /**
  * The longest queue does not tell: backpressure fills every queue ahead of the slow stage. Nor does busy time alone,
@@ -21,7 +24,7 @@ export function findBottleneck(sample: Sample): Verdict {
   if (blocker !== undefined) return { is: 'blocking', isolate: blocker };
   if (!sample.hasRates) return { is: 'measuring' };
 
-  const saturated = ranked.find(isSaturated);
+  const saturated = ranked.find((row) => isSaturated(row, sample));
   if (saturated !== undefined) return { is: 'busy', isolate: followWaits(saturated, sample).id };
 
   const fullThreads = threads.filter(({ utilization }) => utilization >= SATURATED);
@@ -32,7 +35,8 @@ export function findBottleneck(sample: Sample): Verdict {
   const silent = fullThreads.find(({ isAnswering }) => !isAnswering);
   if (silent !== undefined) return { is: 'silent', thread: silent.id };
 
-  const isBehind = ({ queued, rate }: Row): boolean => queued >= LONG_QUEUE && queued > rate;
+  const isBehind = ({ id, queued, rate }: Row): boolean =>
+    queued >= LONG_QUEUE && queued > Math.max(rate, sample.concurrencies.get(id) ?? 1);
   const behind = ranked.find(isBehind);
   if (behind === undefined) return { is: 'clear' };
   return { is: 'stalled', isolate: lastOf(behind, sample, isBehind).id };
@@ -41,7 +45,9 @@ export function findBottleneck(sample: Sample): Verdict {
 /** What it sends events to can hold it back only with a queue; what it calls, without one. */
 function followWaits(start: Row, sample: Sample): Row {
   return lastOf(start, sample, (row, isCalled) =>
-    isCalled ? row.busy >= SATURATED / 2 && row.busy >= start.busy * 0.6 : isSaturated(row) && row.queued >= BACKLOG,
+    isCalled
+      ? row.busy >= SATURATED / 2 && row.busy >= start.busy * 0.6
+      : isSaturated(row, sample) && row.queued >= BACKLOG,
   );
 }
 

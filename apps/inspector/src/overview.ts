@@ -1,4 +1,5 @@
 import { findBottleneck } from './bottleneck.js';
+import { foldTraffic } from './fold-traffic.js';
 import type { Sample } from './sample.js';
 import type { Overview, Row, ThreadRow } from './summary.js';
 
@@ -6,7 +7,6 @@ const MOST_THREADS = 64;
 const MOST_A_THREAD = 8;
 const MOST_IN_TREE = 100;
 const MOST_ANCESTORS = 8;
-const MOST_EDGES = 30;
 
 /** What a page is looking at: one isolate with its children and traffic, or those whose names hold a text. */
 export interface Interest {
@@ -18,6 +18,7 @@ export interface Interest {
 export function overviewOf(sample: Sample, { focus, search }: Interest): Overview {
   const { ranked, edges } = sample;
   const verdict = findBottleneck(sample);
+  const culprit = 'isolate' in verdict ? verdict.isolate : undefined;
   const threads = threadsOf(sample);
   const text = search.toLowerCase();
   const matches = ranked.filter(({ id, parent, name }) =>
@@ -26,12 +27,12 @@ export function overviewOf(sample: Sample, { focus, search }: Interest): Overvie
   const focused = focus === undefined ? undefined : sample.rows.get(focus);
   const tree = withAncestors([...(focused ? [focused] : []), ...matches.slice(0, MOST_IN_TREE)], sample);
   const pairs = focus === undefined ? edges : edges.filter(({ from, to }) => from === focus || to === focus);
-  const traffic = pairs.slice(0, MOST_EDGES);
+  const traffic = foldTraffic(pairs, focus ?? culprit);
   const named = new Set([
     ...tree,
     ...threads.flatMap(({ busiest }) => busiest),
     ...traffic.flatMap(({ from, to }) => [from, to]),
-    ...('isolate' in verdict ? [verdict.isolate] : []),
+    culprit,
   ]);
   const sum = (field: 'rate' | 'queued'): number => ranked.reduce((total, row) => total + row[field], 0);
   return {
@@ -41,7 +42,6 @@ export function overviewOf(sample: Sample, { focus, search }: Interest): Overvie
       isolates: ranked.length,
       rate: sum('rate'),
       queued: sum('queued'),
-      pairs: pairs.length,
     },
     verdict,
     rows: ranked.filter(({ id }) => named.has(id)),

@@ -7,7 +7,7 @@ import type { Edge, Row } from './summary.js';
 const BATCH = 5000;
 
 /** A snapshot, with the rates since the one before. */
-export interface Sample {
+export interface Sample extends Pick<Reading, 'concurrencies'> {
   readonly time: number;
   readonly hasRates: boolean;
   readonly threads: readonly ThreadSnapshot[];
@@ -22,7 +22,12 @@ export interface Sample {
 const loadOf = ({ busy, queued, rate, restarts }: Row): number =>
   4 * busy + Math.log10(1 + queued) + Math.log10(1 + rate) / 10 + Math.min(restarts, 1) / 100;
 
-export async function measure(snapshot: Snapshot, time: number, previous: Sample | undefined): Promise<Sample> {
+export interface Reading extends Snapshot {
+  /** By `id`, where it is not 1. */
+  readonly concurrencies: ReadonlyMap<string, number>;
+}
+
+export async function measure(snapshot: Reading, time: number, previous: Sample | undefined): Promise<Sample> {
   const elapsed = previous === undefined ? Infinity : time - previous.time;
   const blockers = new Set(snapshot.threads.map(({ blockedBy }) => blockedBy));
   const rows = new Map<string, Row>();
@@ -65,7 +70,8 @@ export async function measure(snapshot: Snapshot, time: number, previous: Sample
   const edges = edgesOf(snapshot, previous, elapsed).filter(({ from, to }) =>
     [from, to].every((end) => end === 'main' || rows.has(end)),
   );
-  return { time, hasRates: previous !== undefined, threads: snapshot.threads, rows, ranked, edges };
+  const { threads, concurrencies } = snapshot;
+  return { time, hasRates: previous !== undefined, threads, concurrencies, rows, ranked, edges };
 }
 
 function edgesOf({ traffic }: Snapshot, previous: Sample | undefined, elapsed: number): Edge[] {

@@ -1,9 +1,9 @@
-import type { System } from 'skerry';
-import { measure, type Sample } from './sample.js';
+import { measure, type Reading, type Sample } from './sample.js';
 
 const SHORTEST_REST = 300;
-/** A large system is sampled more rarely, so that sampling takes at most a fifth of the time. */
-const REST_FACTOR = 4;
+const LONGEST_REST = 2000;
+/** A large system is sampled more rarely, to leave the main thread to the program. */
+const REST_FACTOR = 3;
 /** Rates over a longer gap than this would not describe the present. */
 const STALE_AFTER = 15_000;
 
@@ -17,7 +17,7 @@ export class Sampler {
   private restsUntil = 0;
   private expiry: NodeJS.Timeout | undefined = undefined;
 
-  constructor(private readonly system: System) {}
+  constructor(private readonly read: () => Promise<Reading>) {}
 
   async sample(): Promise<Sample> {
     if (this.latest !== undefined && now() < this.restsUntil) return this.latest;
@@ -30,9 +30,9 @@ export class Sampler {
   private async take(): Promise<Sample> {
     const previous = this.latest;
     const start = now();
-    const snapshot = await this.system.inspect();
-    const sample = await measure(snapshot, now(), previous);
-    const rest = Math.max(SHORTEST_REST, REST_FACTOR * (now() - start));
+    const reading = await this.read();
+    const sample = await measure(reading, now(), previous);
+    const rest = Math.min(Math.max(SHORTEST_REST, REST_FACTOR * (now() - start)), LONGEST_REST);
     this.latest = sample;
     this.restsUntil = now() + rest;
     clearTimeout(this.expiry);

@@ -48,7 +48,7 @@ function readOptions(options: InspectorOptions): Required<InspectorOptions> {
 export async function serveInspector(system: System, options: InspectorOptions = {}): Promise<Inspector> {
   const inspection = inspectionOf(system);
   const { port, keepAlive } = readOptions(options);
-  const sampler = new Sampler(system);
+  const sampler = new Sampler(async () => ({ ...(await system.inspect()), concurrencies: inspection.concurrencies() }));
   const reports = new RecentReports();
   const token = randomBytes(24).toString('base64url');
 

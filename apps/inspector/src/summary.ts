@@ -13,6 +13,9 @@ export interface Row extends IsolateSnapshot {
   children: number;
 }
 
+/** The end of an edge that stands for all isolates that have no node of their own. */
+export const OTHERS = 'others';
+
 export interface Edge {
   readonly from: string;
   readonly to: string;
@@ -47,7 +50,7 @@ export interface LetterRow {
 
 export interface Overview {
   readonly time: number;
-  readonly totals: Readonly<Record<'threads' | 'isolates' | 'rate' | 'queued' | 'pairs', number>>;
+  readonly totals: Readonly<Record<'threads' | 'isolates' | 'rate' | 'queued', number>>;
   readonly verdict: Verdict;
   /** Every isolate that the other fields name, the most loaded first. */
   readonly rows: readonly Row[];

@@ -28,6 +28,12 @@ const lines = computed(
   { equals: (a, b) => JSON.stringify(a) === JSON.stringify(b) },
 );
 
+function timeSpan(): [number, number] {
+  const times = history.peek().map(({ time }) => time / 1000);
+  const last = times.at(-1) ?? Date.now() / 1000;
+  return [Math.min(...times, last - SHORTEST_SPAN), last];
+}
+
 export function chart(field: 'rate' | 'queued'): HTMLElement {
   const element = html('div', { class: 'chart' });
   effect(() => {
@@ -38,7 +44,7 @@ export function chart(field: 'rate' | 'queued'): HTMLElement {
       legend: { live: false },
       cursor: { show: false },
       scales: {
-        x: { range: (_, first, last) => [Math.min(first, last - SHORTEST_SPAN), last] },
+        x: { range: timeSpan },
         y: { range: (_, _least, most) => [0, Math.max(most * 1.1, 4)] },
       },
       axes: [

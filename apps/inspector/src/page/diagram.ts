@@ -18,7 +18,7 @@ export interface Arrow {
   readonly tone?: string;
 }
 
-const WIDTH = 136;
+const WIDTH = 156;
 const HEIGHT = 44;
 /** A diagram shrinks to fit, but scrolls rather than become too small to read. */
 const SMALLEST_SCALE = 0.7;
@@ -27,7 +27,7 @@ function place(boxes: readonly Box[], arrows: readonly Arrow[]): Graph {
   const graph = new Graph().setGraph({ rankdir: 'LR', nodesep: 14, ranksep: 22, marginx: 4, marginy: 8 });
   for (const { id } of boxes) graph.setNode(id, { width: WIDTH, height: HEIGHT });
   for (const { from, to, label } of arrows)
-    graph.setEdge(from, to, { width: label ? 44 : 20, height: 14, labelpos: 'c' });
+    graph.setEdge(from, to, { width: label === undefined ? 20 : 44, height: 14, labelpos: 'c' });
   layout(graph);
   return graph;
 }
@@ -47,8 +47,8 @@ function boxView({ title, detail, tone, href }: Box, { x, y }: Point): SVGElemen
     { class: `box ${tone}`, transform: `translate(${x} ${y})`, ...(href && { href }) },
     svg('title', {}, `${title}\n${detail}`),
     svg('rect', { x: -WIDTH / 2, y: -HEIGHT / 2, width: WIDTH, height: HEIGHT, rx: 7 }),
-    svg('text', { y: -3, class: 'title' }, clip(title, 17)),
-    svg('text', { y: 13 }, clip(detail, 23)),
+    svg('text', { y: -3, class: 'title' }, clip(title, 19)),
+    svg('text', { y: 13 }, clip(detail, 25)),
   );
 }
 
@@ -57,7 +57,9 @@ export function diagram(name: string): (boxes: readonly Box[], arrows: readonly 
   let shape = '';
   let graph: Graph;
   return (unsortedBoxes, unsortedArrows) => {
-    const boxes = unsortedBoxes.toSorted((a, b) => a.id.localeCompare(b.id));
+    // Cycles are broken from the first box on, so the program comes first and lands on the left.
+    const rank = ({ id }: Box): string => (id === 'main' ? '' : id);
+    const boxes = unsortedBoxes.toSorted((a, b) => rank(a).localeCompare(rank(b)));
     const arrows = unsortedArrows.toSorted((a, b) => a.from.localeCompare(b.from) || a.to.localeCompare(b.to));
     const present = JSON.stringify([boxes.map(({ id }) => id), arrows.map(({ from, to }) => [from, to])]);
     if (present !== shape) graph = place(boxes, arrows);

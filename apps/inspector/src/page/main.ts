@@ -6,7 +6,7 @@ import { counted, short, whole } from './format.js';
 import { app, site } from './navigation.js';
 import { failuresView, lettersView } from './reports.js';
 import { signalsView } from './signal-graph.js';
-import { followServer, isConnected, isPaused, rows } from './state.js';
+import { connection, followServer, isPaused, rows } from './state.js';
 import { threadsView } from './threads.js';
 import { trafficView } from './traffic.js';
 import { treeView } from './tree.js';
@@ -14,6 +14,10 @@ import { verdictView } from './verdict.js';
 import { fromSummary, note, panel } from './widgets.js';
 
 const HOME = site.print({ kind: 'overview' });
+const TROUBLES = {
+  late: 'No answer: the main thread may be blocked',
+  lost: 'Disconnected: the program may have ended',
+};
 
 function header(): HTMLElement {
   const pause = html('button', { type: 'button' });
@@ -24,11 +28,11 @@ function header(): HTMLElement {
   const totals = fromSummary(({ totals: { threads, isolates, rate, queued } }) => [
     `${counted(threads, 'thread')} · ${counted(isolates, 'isolate')} · ${short(rate)} messages a second · ${whole(queued)} queued`,
   ]);
-  const status = live(() => [
-    isConnected.get()
-      ? html('span', { class: 'faint' }, isPaused.get() ? 'Paused' : 'Live')
-      : html('span', { class: 'alarm' }, 'Disconnected: the program may have ended'),
-  ]);
+  const status = live(() => {
+    const state = connection.get();
+    if (state !== 'live') return [html('span', { class: 'alarm' }, TROUBLES[state])];
+    return [html('span', { class: 'faint' }, isPaused.get() ? 'Paused' : 'Live')];
+  });
   totals.id = 'totals';
   status.id = 'status';
   return html('header', {}, html('h1', {}, html('a', { href: HOME }, 'Skerry inspector')), totals, status, pause);

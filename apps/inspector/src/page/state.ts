@@ -5,6 +5,7 @@ import { app } from './navigation.js';
 const PERIOD = 1000;
 /** Rates need two samples, so the second comes early. */
 const FIRST_PERIOD = 400;
+const LATE_AFTER = 3000;
 const KEPT_SAMPLES = 120;
 
 export interface Moment {
@@ -13,7 +14,7 @@ export interface Moment {
 }
 
 export const summary = signal<Summary | undefined>(undefined);
-export const isConnected = signal(true);
+export const connection = signal<'live' | 'late' | 'lost'>('live');
 export const isPaused = signal(false);
 export const history = signal<readonly Moment[]>([]);
 
@@ -26,7 +27,7 @@ export const culprit = computed(() => {
 
 function accept(next: Summary): void {
   batch(() => {
-    isConnected.set(true);
+    connection.set('live');
     summary.set(next);
     if (next.verdict.is === 'measuring') return;
     const earlier = history.peek().filter(({ time }) => time < next.time);
@@ -48,12 +49,14 @@ export function followServer(): void {
     let timer: ReturnType<typeof setTimeout> | undefined;
 
     async function ask(): Promise<void> {
+      timer = setTimeout(() => connection.set('late'), LATE_AFTER);
       const next: Summary | undefined = await fetch(url, { signal: ending.signal })
         .then((response) => (response.ok ? response.json() : undefined))
         .catch(() => undefined);
       if (ending.signal.aborted) return;
+      clearTimeout(timer);
       if (repeats) timer = setTimeout(ask, next?.verdict.is === 'measuring' ? FIRST_PERIOD : PERIOD);
-      if (next === undefined) isConnected.set(false);
+      if (next === undefined) connection.set('lost');
       else accept(next);
     }
 

@@ -28,8 +28,11 @@ export function treeView({ tree, matches, focus }: Summary): Child[] {
   if (tree.length === 0) return [note('No isolates.')];
   const shown = new Set<string | undefined>(tree);
   const families = new Map<string | undefined, Row[]>();
-  // By name, so that rows stay where they are while their load changes.
-  for (const row of tree.map((id) => rows.get().get(id) as Row).sort((a, b) => byName.compare(a.name, b.name))) {
+  const isCut = matches > tree.length;
+  const listed = [...rows.get().values()].filter(({ id }) => shown.has(id));
+  // A whole tree goes by name, so that rows stay where they are while their load changes.
+  if (!isCut) listed.sort((a, b) => byName.compare(a.name, b.name));
+  for (const row of listed) {
     const parent = shown.has(row.parent) ? row.parent : undefined;
     families.set(parent, [...(families.get(parent) ?? []), row]);
   }
@@ -42,6 +45,6 @@ export function treeView({ tree, matches, focus }: Summary): Child[] {
   const advice = focus === undefined ? ' Search by name for the others.' : '';
   return [
     html('div', { class: 'scroll' }, html('table', {}, head, html('tbody', {}, ...branch(undefined, 0)))),
-    matches > tree.length && note(`The most loaded of ${whole(matches)} isolates.${advice}`),
+    isCut && note(`The most loaded of ${whole(matches)} isolates.${advice}`),
   ];
 }

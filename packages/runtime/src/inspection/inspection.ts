@@ -12,7 +12,7 @@ import { answerQuery, type Query, type SignalGraph, type Vitals } from './querie
 
 /** Isolates that are described before the event loop gets a turn. */
 const BATCH = 5000;
-const NO_VITALS: Vitals = { heapUsedBytes: 0, flows: [], titles: [], deadLetters: [] };
+const NO_VITALS: Vitals = { heapUsedBytes: 0, flows: [], titles: [], concurrent: [], deadLetters: [] };
 
 /** What is known of a thread between two inspections. */
 class ThreadRecord {
@@ -75,6 +75,13 @@ export class Inspection {
       thread.query(query).catch(() => undefined),
       undefined,
     ) as Promise<SignalGraph | undefined>;
+  }
+
+  /** By `id`, as of the last snapshot, for the isolates whose concurrency is not 1. */
+  concurrencies(): Map<string, number> {
+    const { host, fleet } = this.scheduler;
+    const lists = [host, ...fleet.threads.values()].flatMap((thread) => this.recordOf(thread).vitals.concurrent);
+    return new Map(lists.map(([slot, generation, concurrency]) => [keyOf(slot, generation), concurrency]));
   }
 
   /** Returns the function that removes the tap. */

@@ -16,6 +16,8 @@ export interface Vitals {
   readonly flows: readonly Flow[];
   /** The names that the scheduler cannot make from a slot, by slot and generation: those of a family's isolates. */
   readonly titles: readonly (readonly [slot: number, generation: number, name: string])[];
+  /** The isolates that may have more than one handler under way. */
+  readonly concurrent: readonly (readonly [slot: number, generation: number, concurrency: number])[];
   /** Those since the last answer that were not sent to the scheduler. */
   readonly deadLetters: readonly DeadLetter[];
 }
@@ -44,15 +46,17 @@ function vitals(host: Host): Vitals {
   const meter = host.meter ?? new Meter(host);
   meter.renew();
   const titles: [number, number, string][] = [];
+  const concurrent: [number, number, number][] = [];
   for (const mailbox of host.mailboxes.all()) {
     const { reader, slot, generation } = mailbox;
     if (!(reader instanceof Cell) || reader.state === 'unborn') continue;
     meter.catchUp(reader);
+    if (reader.settings.concurrency > 1) concurrent.push([slot, generation, reader.settings.concurrency]);
     if (!reader.settings.isNamed && !mailbox.name.endsWith(`#${host.table.words[slot + SERIAL] >>> 0}`))
       titles.push([slot, generation, mailbox.name]);
   }
   const { heapUsed } = process.memoryUsage();
-  return { heapUsedBytes: heapUsed, flows: meter.collect(), titles, deadLetters: meter.takeLetters() };
+  return { heapUsedBytes: heapUsed, flows: meter.collect(), titles, concurrent, deadLetters: meter.takeLetters() };
 }
 
 /** Runs no getter or formula of the isolate's. */
