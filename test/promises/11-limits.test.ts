@@ -20,7 +20,9 @@ everywhere('promise 11: limits', (world) => {
   const dropped = (ref, events) => events.map((event) => ({ to: ref.name, reason: 'overflow', count: 1, event }));
   const lettersTo = (ref, count) => world.deadLetters.waitFor(({ to }) => to === ref.name, count);
 
-  test('past the limit, which counts all senders, send throws until there is room again', async () => {
+  // Needs real links: it expects the program's event ahead of another sender's, and a seed may reverse the two.
+  const onRealLinks = world.isSimulated ? () => {} : test;
+  onRealLinks('past the limit, which counts all senders, send throws until there is room again', async () => {
     const { ref, gate } = await spawnHeld({ limit: 3 });
     const full = refusal('ERR_MAILBOX_FULL', ref.name);
     ref.channel.send(0);

@@ -5,7 +5,7 @@ import { counter, errorOf, failedWith, recorder, restarting } from './supervisio
 
 const died = failedWith({ code: 'ERR_THREAD_DIED' });
 
-everywhere('thread death', ({ here, there, routing, fresh }) => {
+everywhere('thread death', ({ here, there, routing, isSimulated, fresh }) => {
   // Every death costs the start of a thread, so each test runs only in the combinations that tell the most.
   const isShared = here.placement === 0 && there.placement === 1;
   const isDedicated = here.placement === 'dedicated' && routing === 'direct';
@@ -163,7 +163,8 @@ everywhere('thread death', ({ here, there, routing, fresh }) => {
     expect(await runs()).toEqual([1, 2, 2, 2]);
   });
 
-  on(routing === 'direct' && (isShared || isDedicated))(
+  // Needs a real thread: blocking a simulated one would block the test.
+  on(!isSimulated && routing === 'direct' && (isShared || isDedicated))(
     'a kill of a blocked isolate ends its thread and is final',
     async () => {
       const signals = recorder(world.system);

@@ -32,7 +32,9 @@ everywhere('promise 17: stopping', (world) => {
     expect([failures.seen, deadLetters.seen]).toEqual([[], []]);
   });
 
-  test('a stopping isolate and its descendants refuse events, sources and calls from outside', async () => {
+  // Needs real time: it polls on a real timer, during which a virtual clock would jump to the stop's deadline.
+  const inRealTime = world.isSimulated ? () => {} : test;
+  inRealTime('a stopping isolate and its descendants refuse events, sources and calls from outside', async () => {
     const { log, parent, child } = await spawnLine(world.system);
     const outsider = world.system.spawn(member, { id: 9, log: createLog() }, world.there);
     const gate = await hold(world.system, parent);
@@ -84,7 +86,8 @@ everywhere('promise 17: stopping', (world) => {
     return { ref, call };
   }
 
-  if (world.here.placement === 'dedicated') {
+  // Needs a real thread: an endless loop on a simulated one would block the test.
+  if (world.here.placement === 'dedicated' && !world.isSimulated) {
     test('kill ends an endless loop on a dedicated thread, and reports no failure', async () => {
       const { ref, call } = await spawnSpinning(world.system, world.here);
       expect([await ref.kill(), await call]).toEqual([KILLED, 'ERR_ISOLATE_EXITED']);
@@ -105,6 +108,9 @@ everywhere('promise 17: stopping', (world) => {
     expect(entriesOf(log).sort()).toEqual([-2, -3]);
     expect(failures.seen).toEqual([timedOut(stuck)]);
   });
+
+  // Needs a real thread, for the same reason.
+  if (world.isSimulated) return;
 
   test('a shared thread that does not answer by the deadline is ended, and its neighbours restart', async () => {
     const { system, failures } = world.fresh();

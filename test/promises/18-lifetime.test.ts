@@ -5,7 +5,7 @@ import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import { test } from 'vitest';
-import { everywhere } from '../support/matrix.js';
+import { onRealThreads } from '../support/matrix.js';
 import { runProgram } from '../support/program.js';
 
 const program = fileURLToPath(new URL('programs/lifetime.js', import.meta.url));
@@ -13,7 +13,8 @@ const linesOf = (output) => output.trimEnd().split('\n');
 // Shorter than the default call timeout, so that a process which lingers on that timer fails.
 const limit = { timeout: 15_000, killSignal: 'SIGKILL' } as const;
 
-everywhere('lifetime', ({ here, there, routing }) => {
+// These ask when a process ends, and its threads decide that.
+onRealThreads('lifetime', ({ here, there, routing }) => {
   const settings = JSON.stringify({ here, there, routing });
   const play = (scenario) => runProgram(program, [scenario, settings], limit);
 

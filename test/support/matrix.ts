@@ -1,4 +1,5 @@
 import { createSystem } from 'skerry';
+import { createTestSystem } from 'skerry/testing';
 import { afterAll, beforeAll, beforeEach, describe } from 'vitest';
 
 const routings = ['direct', 'relay'];
@@ -34,28 +35,52 @@ function log(stream) {
   return { seen, waitFor };
 }
 
+const combinations = [
+  ...routings.flatMap((routing) => Object.keys(placements).map((label) => ({ label, routing, isSimulated: false }))),
+  // A test system links its threads directly. One placement keeps the suite quick; SIMULATE=all runs the others too.
+  ...Object.keys(placements)
+    .filter((label) => label === 'chosen threads' || process.env.SIMULATE === 'all')
+    .map((label) => ({ label, routing: 'direct', isSimulated: true })),
+];
+
 /**
- * Declares the same tests in every placement and both routings. The tests of one combination share a system, because
- * starting threads takes longer than most tests; `fresh` makes another, for a test that shuts down or kills threads.
+ * Declares the same tests in every placement and both routings, and on the test system of `skerry/testing`. The tests of
+ * one combination share a system, because starting threads takes longer than most tests; `fresh` makes another, for a
+ * test that shuts down or kills threads. A test that needs a real thread asks `isSimulated`, and says why.
  */
 export function everywhere(title, declare) {
-  for (const routing of routings) {
-    for (const [label, [here, there]] of Object.entries(placements)) {
-      describe(`${title} (${label}, ${routing})`, () => {
-        const made = [];
-        const fresh = (options = {}) => {
-          const system = createSystem({ threads: 2, routing, ...options });
-          made.push(system);
-          return { system, failures: log(system.failures), deadLetters: log(system.deadLetters) };
-        };
-        const world = { here, there, routing, fresh };
-        beforeAll(() => void Object.assign(world, fresh()));
-        beforeEach(() => {
-          world.failures.seen.length = world.deadLetters.seen.length = 0;
-        });
-        afterAll(() => Promise.all(made.map((system) => system.shutdown())));
-        declare(world);
+  // A test of 'ending' runs an endless loop, which on a simulated thread would block the whole file.
+  if (title === 'ending') onRealThreads(title, declare);
+  else declareIn(combinations, title, declare);
+}
+
+/** For tests of which none can run on a test system. */
+export function onRealThreads(title, declare) {
+  declareIn(
+    combinations.filter(({ isSimulated }) => !isSimulated),
+    title,
+    declare,
+  );
+}
+
+function declareIn(chosen, title, declare) {
+  for (const { label, routing, isSimulated } of chosen) {
+    describe(`${title} (${label}, ${isSimulated ? 'simulated' : routing})`, () => {
+      const [here, there] = placements[label];
+      const made = [];
+      const fresh = (options = {}) => {
+        const settings = { threads: 2, ...options };
+        const system = isSimulated ? createTestSystem(settings) : createSystem({ routing, ...settings });
+        made.push(system);
+        return { system, failures: log(system.failures), deadLetters: log(system.deadLetters) };
+      };
+      const world = { here, there, routing, isSimulated, fresh };
+      beforeAll(() => void Object.assign(world, fresh()));
+      beforeEach(() => {
+        world.failures.seen.length = world.deadLetters.seen.length = 0;
       });
-    }
+      afterAll(() => Promise.all(made.map((system) => system.shutdown())));
+      declare(world);
+    });
   }
 }

@@ -5,8 +5,9 @@ import type { Simulation } from '../../runtime/src/simulation/simulation.js';
 import { systemClock, type Timer } from '../../runtime/src/thread/clock.js';
 import { Outside } from './outside.js';
 
-/** A system that never rests would stop the clock, and so its timers; this many steps in a row take a millisecond. */
-const STEPS_A_MILLISECOND = 1000;
+/** A system that never rests would stop the clock, and so its timers; so many messages and turns take 1 ms. */
+const WORK_A_MILLISECOND = 1000;
+const STEPS_A_LOOK = 50;
 const MOST_BUSY_STEPS = 1_000_000;
 /** How often the clock may jump for one wait, or with no word to the test. An interval would keep it going for ever. */
 const MOST_JUMPS = 20_000;
@@ -51,6 +52,8 @@ export class Driver {
   private isClosed = false;
   private pause: Pick<Timer, 'cancel'> | undefined = undefined;
   private busySteps = 0;
+  /** The activity of all threads at the last look, and the work since the last rest that has not become time. */
+  private work = { activity: 0, unpaid: 0 };
   private jumps = 0;
   /** The main thread's activity, and the jumps that had been made when that last changed. */
   private heard = { activity: 0, jumps: 0 };
@@ -111,14 +114,19 @@ export class Driver {
     }
     // First, so that it goes on even if the step throws.
     this.wake();
-    if (++this.busySteps % STEPS_A_MILLISECOND === 0) this.onBusy();
+    if (++this.busySteps % STEPS_A_LOOK === 0) this.onBusy();
     for (const resolve of this.stepWaits.splice(0)) resolve();
     agenda.runOne();
   };
 
   private onBusy(): void {
-    const { agenda } = this.simulation;
-    if (!this.outside.hasRequests) agenda.moveTo(Math.min(agenda.now + 1, this.nextGoal));
+    const { agenda, fleet } = this.simulation;
+    const activity = [fleet.main, ...fleet.threads.values()].reduce((sum, { host }) => sum + host.pump.activity, 0);
+    const done = Math.max(activity - this.work.activity, STEPS_A_LOOK);
+    const unpaid = this.busySteps === STEPS_A_LOOK ? 0 : this.work.unpaid + done;
+    this.work = { activity, unpaid: unpaid % WORK_A_MILLISECOND };
+    const passed = Math.floor(unpaid / WORK_A_MILLISECOND);
+    if (passed > 0 && !this.outside.hasRequests) agenda.moveTo(Math.min(agenda.now + passed, this.nextGoal));
     if (this.busySteps % MOST_BUSY_STEPS !== 0) return;
     const why = `the system is still busy after ${MOST_BUSY_STEPS} steps; end the loop that feeds it`;
     this.giveUp('eager', 'ERR_SIMULATION_ENDLESS', why);
