@@ -39,7 +39,8 @@ test('it describes each kind of thread, and each isolate with its parent', async
     state: 'running',
     queued: 0,
     handled: 2,
-    busyTime: 0,
+    // Its last turn may fall after the start of the counting.
+    busyTime: expect.any(Number),
     restarts: 0,
   });
   expect(named(snapshot, 'parent').parent).toBeUndefined();

@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { run, SkerryError } from 'skerry';
 import { threadsFromEnvironment } from '../../../../../packages/runtime/src/options.js';
@@ -16,7 +17,7 @@ export interface WordsOptions {
 }
 
 export async function runWords(named: readonly string[], options: WordsOptions): Promise<void> {
-  const paths = named.length > 0 ? named : ['README.md', 'docs'].map((name) => join(packageRoot(), name));
+  const paths = named.length > 0 ? named : ownPages();
   const status = new StatusLine();
   const display = new WordsDisplay(status);
   if (options.ui) status.note('Counting the same files over and over, until Ctrl-C.');
@@ -49,6 +50,13 @@ export async function runWords(named: readonly string[], options: WordsOptions):
   } catch (error) {
     fail(reasonOf(originOf(error)));
   }
+}
+
+/** Not the whole folder, which has pictures too. */
+function ownPages(): string[] {
+  const docs = join(packageRoot(), 'docs');
+  const pages = readdirSync(docs).filter((name) => name.endsWith('.md'));
+  return [join(packageRoot(), 'README.md'), ...pages.map((name) => join(docs, name))];
 }
 
 /** Each stage that a failure passes wraps it, to say that its own events were cut short. */
