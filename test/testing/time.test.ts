@@ -6,7 +6,7 @@ import { createServer } from 'node:http';
 import { setInterval as every, scheduler, setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
-import { defineTask } from 'skerry';
+import { defineTask, emitter } from 'skerry';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { define, inIsolate, open } from './system.fixture.js';
 
@@ -66,6 +66,14 @@ test('two systems keep their own time', async () => {
   const systems = [open(), open()];
   await Promise.all(systems.map((system, index) => inIsolate(system, () => sleep(100 + index))));
   expect(systems.map(({ now }) => now)).toEqual([100, 101]);
+});
+
+test("a newer, idle system does not run out the deadline of a wait for an older one's work", async () => {
+  const [older] = [open(), open()];
+  const answers = emitter();
+  const answer = answers.next({ timeout: 1000 });
+  inIsolate(older, () => 'in time').then((value) => answers.emit(value));
+  expect(await answer).toBe('in time');
 });
 
 test.each([

@@ -8,6 +8,8 @@ import { Outside } from './outside.js';
 /** A system that never rests would stop the clock, and so its timers; so many messages and turns take 1 ms. */
 const WORK_A_MILLISECOND = 1000;
 const STEPS_A_LOOK = 50;
+/** For how many steps of another system the clock waits. */
+const PATIENCE = 20_000;
 const MOST_BUSY_STEPS = 1_000_000;
 /** How often the clock may jump for one wait, or with no word to the test. An interval would keep it going for ever. */
 const MOST_JUMPS = 20_000;
@@ -37,6 +39,9 @@ function endSilences(): void {
   for (const end of [...silences]) end();
 }
 
+/** The drivers that have a turn to come. */
+const awake = new Set<Driver>();
+
 /**
  * Runs a simulation whenever it has work: one step for each turn of the real event loop, so that all microtasks, the
  * test's among them, run between two steps. Real time decides only how long it waits, never which step comes next.
@@ -48,13 +53,14 @@ export class Driver {
   private readonly watchers = new Set<Watcher>();
   private readonly goals = new Set<Goal>();
   private readonly stepWaits: (() => void)[] = [];
-  private isDue = false;
   private isClosed = false;
   private pause: Pick<Timer, 'cancel'> | undefined = undefined;
   private busySteps = 0;
   /** The activity of all threads at the last look, and the work since the last rest that has not become time. */
   private work = { activity: 0, unpaid: 0 };
   private jumps = 0;
+  /** How often in a row it has found another system busy when it wanted to jump. */
+  private waited = 0;
   /** The main thread's activity, and the jumps that had been made when that last changed. */
   private heard = { activity: 0, jumps: 0 };
   /** The activity for which a short silence has passed. */
@@ -63,7 +69,10 @@ export class Driver {
   private askedAt = -1;
 
   constructor(readonly simulation: Simulation) {
-    simulation.agenda.onWork = () => this.wake();
+    simulation.agenda.onWork = () => {
+      this.waited = 0;
+      this.wake();
+    };
     this.wake();
   }
 
@@ -97,15 +106,15 @@ export class Driver {
   }
 
   private wake(): void {
-    if (this.isDue) return;
-    this.isDue = true;
+    if (awake.has(this)) return;
+    awake.add(this);
     this.pause?.cancel();
     this.pause = undefined;
     this.context.runInAsyncScope(systemClock.defer, undefined, this.turn);
   }
 
   private readonly turn = (): void => {
-    this.isDue = false;
+    awake.delete(this);
     const { agenda } = this.simulation;
     if (agenda.isIdle) {
       this.busySteps = 0;
@@ -172,9 +181,13 @@ export class Driver {
   private jump(eager: readonly Watcher[]): void {
     const { agenda, seed } = this.simulation;
     const spent = eager.find(({ jumpsBefore }) => this.jumps - jumpsBefore >= MOST_JUMPS);
+    this.waited = [...awake].some((other) => !other.simulation.agenda.isIdle) ? this.waited + 1 : 0;
     if (spent !== undefined) {
       const why = `the clock has jumped to ${MOST_JUMPS} timers with seed ${seed}; use advance() to go further`;
       spent.giveUp('ERR_SIMULATION_ENDLESS', why);
+      this.wake();
+    } else if (this.waited > 0 && this.waited < PATIENCE) {
+      // The timer may be the deadline of a wait for another system, which gets its chance unless it never rests.
       this.wake();
     } else if (this.outside.hasConnections) {
       // An answer may be on its way or may never come, so the clock goes no faster than the real one.

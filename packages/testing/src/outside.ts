@@ -1,10 +1,11 @@
 import { createHook } from 'node:async_hooks';
+import { types } from 'node:util';
 
 /** What is read of Node's own resources. */
 interface Resource {
   readonly fd?: number;
-  /** Set on a job of `node:crypto` unless it is synchronous. */
-  readonly ondone?: unknown;
+  /** Starts a job for Node's thread pool, or does it at once and returns the outcome. */
+  run?(...args: unknown[]): unknown;
   /** The chunk that zlib is working on. */
   readonly buffer?: unknown;
   hasRef?(): boolean | undefined;
@@ -27,18 +28,30 @@ let lastId = 0;
 let users = 0;
 
 function note(id: number, kind: Kind, resource: object): void {
-  lastId = id;
+  lastId = Math.max(lastId, id);
   resources.set(id, { kind, resource: new WeakRef(resource) });
   if (resources.size < pruneAt) return;
   for (const [key, entry] of resources) if (entry.resource.deref() === undefined) resources.delete(key);
   pruneAt = PRUNE_AT + 2 * resources.size;
 }
 
+/** Node does not list jobs among its active resources, and only starting one shows whether it is synchronous. */
+function noteOnRun(id: number, resource: Resource): void {
+  const { run } = resource;
+  if (typeof run !== 'function') return;
+  resource.run = (...args) => {
+    const outcome = run.apply(resource, args);
+    if (outcome === undefined || types.isPromise(outcome)) note(id, 'job', resource);
+    return outcome;
+  };
+}
+
 const hook = createHook({
   init(id, type, _trigger, resource) {
     if (type === 'PROMISE') return;
-    const kind = type.endsWith('REQUEST') ? 'job' : KINDS.get(type);
+    const kind = KINDS.get(type);
     if (kind !== undefined) note(id, kind, resource);
+    else if (/^FSREQ|^[A-Z0-9]+REQUEST$/.test(type)) noteOnRun(id, resource);
   },
   before(id) {
     if (resources.get(id)?.kind === 'job') resources.delete(id);
@@ -79,7 +92,7 @@ export class Outside {
     if (this.isClosed) return false;
     return (
       process.getActiveResourcesInfo().some((name) => REQUEST.test(name)) ||
-      this.has('job', ({ ondone }) => typeof ondone === 'function') ||
+      this.has('job', () => true) ||
       this.has('zlib', ({ buffer }) => Boolean(buffer))
     );
   }
@@ -104,10 +117,10 @@ export class Outside {
 
   private has(wanted: Kind, isActive: (resource: Resource) => boolean): boolean {
     for (const [id, { kind, resource }] of resources) {
-      if (kind !== wanted || id <= this.since) continue;
+      if (kind !== wanted || (kind !== 'job' && id <= this.since)) continue;
       const live = resource.deref();
       if (live !== undefined && isActive(live)) return true;
-      if (live === undefined || kind === 'job') resources.delete(id);
+      if (live === undefined) resources.delete(id);
     }
     return false;
   }
