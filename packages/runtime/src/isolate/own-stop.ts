@@ -21,7 +21,9 @@ const lingering = new WeakMap<Host, Life[]>();
 export function stopItself(life: Life): void {
   const { cell, host } = life;
   const { slot, generation } = cell.mailbox;
-  if (!host.isWatched || running[0] !== markOf(slot, generation) || cell.extras.orders !== undefined) {
+  // With a verdict, this run may be past its last turn, and the order must outlive it.
+  const isSettled = life.verdict !== undefined || cell.extras.orders !== undefined;
+  if (!host.isWatched || running[0] !== markOf(slot, generation) || isSettled) {
     stopInFull(life);
     return;
   }
@@ -34,8 +36,10 @@ export function stopItself(life: Life): void {
 
 /** At the end of each turn from the one in which it asked. */
 export function settleOwnStop(life: Life): void {
-  if (life.verdict?.reason === 'completed') return;
-  if (life.verdict !== undefined || life.attachments?.size || !isIdle(life) || life.cell.mailbox.hasBacklog)
+  // Code that runs at its end needs a deadline, and calls that are on their way are counted nowhere.
+  if (life.extras.hooks?.length || life.extras.stages !== undefined || life.api !== undefined) stopInFull(life);
+  else if (life.verdict?.reason === 'completed') return;
+  else if (life.verdict !== undefined || life.attachments?.size || !isIdle(life) || life.cell.mailbox.hasBacklog)
     stopInFull(life);
   else if (life.firstChild === undefined) life.verdict = STOPPED;
   // Its children have often given their answers and stopped, and the word of it is on its way.
