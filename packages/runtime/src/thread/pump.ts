@@ -48,6 +48,8 @@ export class Pump {
   private readonly runnable = new Queue<Runnable>();
   private readonly nursery = new Nursery();
   private oldestDue = 0;
+  /** The other isolates' turns left the nursery none of the last slice. */
+  private owesBirths = false;
   private spinCredit = 0;
   private spinsSkipped = 0;
   private untimed = 0;
@@ -178,12 +180,16 @@ export class Pump {
     if (this.state === 'awake' && !this.shouldYield()) this.context.runInAsyncScope(this.work, this);
   };
 
-  private slice(): void {
-    if (this.sliceEnd === 0) this.network.wake();
-    const now = this.clock.now();
+  private beginSlice(now: number): void {
     this.sliceEnd = now + SLICE;
     this.roundsLeft = MOST_ROUNDS;
     this.untimed = 0;
+  }
+
+  private slice(): void {
+    if (this.sliceEnd === 0) this.network.wake();
+    const now = this.clock.now();
+    this.beginSlice(now);
     const { isIdle } = this;
     if (isIdle) this.onBusy(false);
     if (isIdle && !this.polling.shouldPoll(now)) {
@@ -208,6 +214,7 @@ export class Pump {
   private work(): void {
     this.state = 'working';
     try {
+      if (this.owesBirths) this.repayBirths();
       let isFirst = true;
       while (this.round(isFirst) && --this.roundsLeft > 0 && !this.shouldYield() && (!this.isIdle || this.spin()))
         isFirst = false;
@@ -252,6 +259,7 @@ export class Pump {
       if (left > 1 && this.shouldYield()) break;
     }
     this.hasSpawned = false;
+    this.owesBirths = !this.nursery.isEmpty && this.shouldYield();
     for (let left = MOST_BIRTHS_A_ROUND; left > 0 && !this.hasSpawned && !this.nursery.isEmpty; left--) {
       this.run(this.nursery.takeYoungest());
       done++;
@@ -259,5 +267,18 @@ export class Pump {
     }
     this.activity += done;
     return done > 0;
+  }
+
+  /**
+   * Takes a slice of its own, ahead of the usual one. It stops at a child that spawns, so that a tree is still walked
+   * in step with the turns that end its isolates.
+   */
+  private repayBirths(): void {
+    this.owesBirths = this.hasSpawned = false;
+    while (!this.hasSpawned && !this.nursery.isEmpty && !this.shouldYield()) {
+      this.run(this.nursery.takeYoungest());
+      this.activity++;
+    }
+    this.beginSlice(this.clock.now());
   }
 }
