@@ -217,7 +217,8 @@ export class Driver {
       this.context.runInAsyncScope(then);
     };
     const timer = systemClock.after(silence, end);
-    timer.keepAlive(false);
+    // node:test cancels a test at `beforeExit`, before a watcher could be told why it is stuck.
+    timer.keepAlive(this.watchers.size > 0);
     if (silences.size === 0) process.on('beforeExit', endSilences);
     silences.add(end);
     this.pause = { cancel };
