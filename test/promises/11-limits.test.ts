@@ -20,9 +20,7 @@ everywhere('promise 11: limits', (world) => {
   const dropped = (ref, events) => events.map((event) => ({ to: ref.name, reason: 'overflow', count: 1, event }));
   const lettersTo = (ref, count) => world.deadLetters.waitFor(({ to }) => to === ref.name, count);
 
-  // Needs real links: it expects the program's event ahead of another sender's, and a seed may reverse the two.
-  const onRealLinks = world.isSimulated ? () => {} : test;
-  onRealLinks('past the limit, which counts all senders, send throws until there is room again', async () => {
+  test('past the limit, which counts all senders, send throws until there is room again', async () => {
     const { ref, gate } = await spawnHeld({ limit: 3 });
     const full = refusal('ERR_MAILBOX_FULL', ref.name);
     ref.channel.send(0);
@@ -32,7 +30,9 @@ everywhere('promise 11: limits', (world) => {
     await ref.channel.ready();
     expect(await from.send(ref.channel, [6])).toEqual(['sent']);
     expect(await from.callAll(ref, [0])).toEqual([0]);
-    expect(await ref.call.seen()).toEqual([0, 1, 2, 6]);
+    // Order holds for each sender, not between the two.
+    const seen = await ref.call.seen();
+    expect([seen.filter((n) => n === 0), seen.filter((n) => n !== 0)]).toEqual([[0], [1, 2, 6]]);
     expect([world.deadLetters.seen, world.failures.seen]).toEqual([[], []]);
   });
 

@@ -101,7 +101,8 @@ everywhere('ending', (world) => {
   if (world.here.placement === 'main') return;
 
   describe('with its thread', () => {
-    test('shutdown kills an endless loop at its deadline and names the isolate', async () => {
+    // On a simulated thread the loop would block the whole file.
+    test.skipIf(world.isSimulated)('shutdown kills an endless loop at its deadline and names the isolate', async () => {
       const { system, failures } = world.fresh();
       const out = system.open();
       const ref = system.spawn(plain, undefined, world.here);

@@ -49,9 +49,7 @@ const combinations = [
  * test that shuts down or kills threads. A test that needs a real thread asks `isSimulated`, and says why.
  */
 export function everywhere(title, declare) {
-  // A test of 'ending' runs an endless loop, which on a simulated thread would block the whole file.
-  if (title === 'ending') onRealThreads(title, declare);
-  else declareIn(combinations, title, declare);
+  declareIn(combinations, title, declare);
 }
 
 /** For tests of which none can run on a test system. */
