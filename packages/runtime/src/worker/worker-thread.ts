@@ -241,7 +241,7 @@ export class WorkerThread implements Thread {
       const advice = 'give an isolate that may block a dedicated thread';
       return new SkerryError('ERR_THREAD_DIED', `${thread} was ended, to kill an isolate on it; ${advice}`);
     }
-    const advice = 'call self.stop() in an isolate, not process.exit()';
+    const advice = 'if an isolate called process.exit(), call self.stop() instead';
     return new SkerryError('ERR_THREAD_DIED', `${thread} exited with code ${code}; ${advice}`);
   }
 }
