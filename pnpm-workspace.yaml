@@ -7,5 +7,5 @@ packages:
 verifyDepsBeforeRun: install
 
 allowBuilds:
-  '@parcel/watcher': false
+  "@parcel/watcher": false
   esbuild: true

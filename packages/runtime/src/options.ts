@@ -5,8 +5,8 @@ import type { MailboxOptions } from './api/channel.js';
 import type { GroupOptions, RestartOptions, SpawnOptions } from './api/isolate.js';
 import type { SystemOptions } from './api/system.js';
 import * as limits from './limits.js';
-import { DROPS_NEWEST, DROPS_OLDEST } from './shared/slot.js';
-import type { SlotSettings } from './shared/table.js';
+import { DROPS_NEWEST, DROPS_OLDEST } from './memory/slot.js';
+import type { SlotSettings } from './memory/table.js';
 import type { Strategy } from './supervision/group.js';
 import type { RestartSettings } from './supervision/restart-policy.js';
 

@@ -3,8 +3,8 @@ import { invalidArgument } from '#reactive';
 import { quote } from '../../runtime/src/errors.js';
 import { Cell } from '../../runtime/src/isolate/cell.js';
 import { RefHandle } from '../../runtime/src/isolate/ref.js';
-import { MAIN } from '../../runtime/src/shared/directory.js';
-import { IS_ENDING, IS_EXITED, STATUS } from '../../runtime/src/shared/slot.js';
+import { MAIN } from '../../runtime/src/memory/directory.js';
+import { IS_ENDING, IS_EXITED, STATUS } from '../../runtime/src/memory/slot.js';
 import type { SimulatedThread } from '../../runtime/src/simulation/simulated-thread.js';
 import type { Driver } from './driver.js';
 

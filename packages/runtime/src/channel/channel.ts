@@ -3,7 +3,7 @@ import { checkFunction } from '#reactive';
 import { Portable } from '#transport';
 import type { Channel, Source } from '../api/channel.js';
 import { quote } from '../errors.js';
-import { CLOSED, SEALED, TAKEN, WEIGHT_OUT } from '../shared/slot.js';
+import { CLOSED, SEALED, TAKEN, WEIGHT_OUT } from '../memory/slot.js';
 import type { Host } from '../thread/host.js';
 import { currentOwner } from '../thread/owner.js';
 import { Kind } from '../wire/frame.js';

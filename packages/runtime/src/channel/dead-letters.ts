@@ -1,9 +1,9 @@
 import type { DeadLetter } from '../api/channel.js';
 import { Recent } from '../collections/recent.js';
 import { HIGH_WATER_BYTES, REMEMBERED_DEAD_LETTER_CHANNELS } from '../limits.js';
+import { MAIN } from '../memory/directory.js';
+import { CLOSED, DEAF, SEALED, STOPPING } from '../memory/slot.js';
 import { MIRROR } from '../mirror/protocol.js';
-import { MAIN } from '../shared/directory.js';
-import { CLOSED, DEAF, SEALED, STOPPING } from '../shared/slot.js';
 import type { Host } from '../thread/host.js';
 import { Kind } from '../wire/frame.js';
 

@@ -1,9 +1,9 @@
 import { Feed, type FeedHooks, invalidArgument } from '#reactive';
 import type { Inbox, MailboxOptions } from '../api/channel.js';
+import { IS_INBOX, IS_MIRROR } from '../memory/slot.js';
+import type { SlotSettings } from '../memory/table.js';
 import { MIRROR } from '../mirror/protocol.js';
 import { readMailboxOptions } from '../options.js';
-import { IS_INBOX, IS_MIRROR } from '../shared/slot.js';
-import type { SlotSettings } from '../shared/table.js';
 import type { Owner } from '../thread/owner.js';
 import type { Runnable } from '../thread/pump.js';
 import { ChannelHandle } from './channel.js';

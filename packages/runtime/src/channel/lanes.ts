@@ -1,4 +1,4 @@
-import { MOVING, SEALED } from '../shared/slot.js';
+import { MOVING, SEALED } from '../memory/slot.js';
 import type { Owner } from '../thread/owner.js';
 import type { ChannelHandle } from './channel.js';
 import { OpenSource } from './open-source.js';

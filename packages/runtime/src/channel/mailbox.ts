@@ -1,6 +1,6 @@
 import { Queue } from '../collections/queue.js';
 import { sourceCut } from '../errors.js';
-import * as S from '../shared/slot.js';
+import * as S from '../memory/slot.js';
 import type { Host } from '../thread/host.js';
 import { Kind } from '../wire/frame.js';
 import type { Reason } from './dead-letters.js';

@@ -1,5 +1,5 @@
-import { isWithin } from '../shared/ancestry.js';
-import { DEAF, IS_RESTARTABLE, MOVING, SEALED, SOURCES, STATUS, STOPPING, UNTOLD } from '../shared/slot.js';
+import { isWithin } from '../memory/ancestry.js';
+import { DEAF, IS_RESTARTABLE, MOVING, SEALED, SOURCES, STATUS, STOPPING, UNTOLD } from '../memory/slot.js';
 import type { Host } from '../thread/host.js';
 import type { Owner } from '../thread/owner.js';
 import { Kind } from '../wire/frame.js';

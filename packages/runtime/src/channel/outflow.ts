@@ -1,4 +1,4 @@
-import { CLOSED, DEAF, STOPPING } from '../shared/slot.js';
+import { CLOSED, DEAF, STOPPING } from '../memory/slot.js';
 import { Kind } from '../wire/frame.js';
 import type { Attachment } from './attachment.js';
 import type { ChannelHandle } from './channel.js';

@@ -1,7 +1,7 @@
 import { SkerryError, type WaitOptions } from 'skerry/reactive';
 import { codeOf, quote } from '../errors.js';
+import { MOVING } from '../memory/slot.js';
 import { checkWaitOptions } from '../options.js';
-import { MOVING } from '../shared/slot.js';
 import type { Timer } from '../thread/clock.js';
 import { currentOwner, type Owner } from '../thread/owner.js';
 import type { ChannelHandle } from './channel.js';

@@ -1,6 +1,6 @@
 import { explainSend, mailboxFull, quote } from '../errors.js';
 import { DEFAULT_MAILBOX_LIMIT, HIGH_WATER_BYTES, MAILBOX_LIMIT_BYTES } from '../limits.js';
-import * as S from '../shared/slot.js';
+import * as S from '../memory/slot.js';
 import type { Owner } from '../thread/owner.js';
 import { Kind } from '../wire/frame.js';
 import type { Wire } from '../wire/network.js';

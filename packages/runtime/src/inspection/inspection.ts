@@ -2,11 +2,11 @@ import { performance } from 'node:perf_hooks';
 import type { IsolateSnapshot, Snapshot, ThreadSnapshot, TrafficSnapshot } from '../api/inspection.js';
 import { keyOf } from '../channel/dead-letters.js';
 import { ANSWER_TIMEOUT } from '../limits.js';
+import { MAIN } from '../memory/directory.js';
+import * as S from '../memory/slot.js';
 import type { LoopTime, Thread } from '../scheduler/fleet.js';
 import type { ReportTap } from '../scheduler/reports.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
-import { MAIN } from '../shared/directory.js';
-import * as S from '../shared/slot.js';
 import { markOf, slotOf } from '../thread/running.js';
 import { answerQuery, type Query, type SignalGraph, type Vitals } from './queries.js';
 

@@ -3,7 +3,7 @@ import type { ChannelHandle } from '../channel/channel.js';
 import type { Cell } from '../isolate/cell.js';
 import { takeTurn } from '../isolate/turn.js';
 import { INSPECTION_LEASE, MOST_TRAFFIC_PAIRS } from '../limits.js';
-import { BUSY_MICROS, BUSY_SECONDS } from '../shared/slot.js';
+import { BUSY_MICROS, BUSY_SECONDS } from '../memory/slot.js';
 import type { Timer } from '../thread/clock.js';
 import type { Host } from '../thread/host.js';
 import type { Owner } from '../thread/owner.js';

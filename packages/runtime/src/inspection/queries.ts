@@ -2,7 +2,7 @@ import { inspect } from 'node:util';
 import { observedGraph } from '#reactive';
 import type { DeadLetter } from '../api/channel.js';
 import { Cell } from '../isolate/cell.js';
-import { SERIAL } from '../shared/slot.js';
+import { SERIAL } from '../memory/slot.js';
 import { cellAt } from '../thread/dispatch.js';
 import type { Host } from '../thread/host.js';
 import { type Flow, Meter } from './meter.js';

@@ -1,7 +1,7 @@
 import type { ChannelHandle } from '../channel/channel.js';
 import { OpenSource, openSource } from '../channel/open-source.js';
 import { QUIET } from '../channel/sources.js';
-import { MOVING } from '../shared/slot.js';
+import { MOVING } from '../memory/slot.js';
 import type { Host } from '../thread/host.js';
 import type { Owner } from '../thread/owner.js';
 import { type Birth, Kind } from '../wire/frame.js';

@@ -1,4 +1,4 @@
-import { IS_KILLED } from '../shared/slot.js';
+import { IS_KILLED } from '../memory/slot.js';
 import type { Life } from './life.js';
 
 /**

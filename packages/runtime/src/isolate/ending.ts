@@ -4,8 +4,8 @@ import type { Reason } from '../channel/dead-letters.js';
 import type { OpenSource } from '../channel/open-source.js';
 import { cutFor, isAddonError, isolateExited, stopTimedOut } from '../errors.js';
 import { DEFAULT_STOP_TIMEOUT } from '../limits.js';
-import { isFromEarlierRun } from '../shared/ancestry.js';
-import { IS_DOWN, RUN } from '../shared/slot.js';
+import { isFromEarlierRun } from '../memory/ancestry.js';
+import { IS_DOWN, RUN } from '../memory/slot.js';
 import { Actor, type Cut } from './actor.js';
 import type { Life } from './life.js';
 

@@ -1,6 +1,6 @@
 import type { Exit } from '../api/ref.js';
-import { MAIN } from '../shared/directory.js';
-import * as S from '../shared/slot.js';
+import { MAIN } from '../memory/directory.js';
+import * as S from '../memory/slot.js';
 import { Kind, type Obituary, PLAIN_STOP } from '../wire/frame.js';
 import type { Cell } from './cell.js';
 

@@ -1,6 +1,6 @@
 import type { Exit } from '../api/ref.js';
 import { DEFAULT_STOP_TIMEOUT } from '../limits.js';
-import { IS_STOPPING_ITSELF, STOPPING } from '../shared/slot.js';
+import { IS_STOPPING_ITSELF, STOPPING } from '../memory/slot.js';
 import type { Host } from '../thread/host.js';
 import { markOf, running } from '../thread/running.js';
 import type { Life } from './life.js';

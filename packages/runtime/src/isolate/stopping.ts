@@ -1,4 +1,4 @@
-import { CLOSED, STOPPING } from '../shared/slot.js';
+import { CLOSED, STOPPING } from '../memory/slot.js';
 import { Kind } from '../wire/frame.js';
 import { Drain } from './drain.js';
 import type { Life } from './life.js';

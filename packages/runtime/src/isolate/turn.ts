@@ -1,6 +1,6 @@
 import { answer, isThenable } from '../call/answer.js';
 import type { Mailbox } from '../channel/mailbox.js';
-import { HANDLED } from '../shared/slot.js';
+import { HANDLED } from '../memory/slot.js';
 import type { Tracing } from '../thread/tracing.js';
 import { complete } from './completion.js';
 import { end } from './ending.js';

@@ -7,8 +7,8 @@ import { quote } from '../errors.js';
 import { byName } from '../isolate/by-name.js';
 import type { RefHandle } from '../isolate/ref.js';
 import { Callee, mergeOptions } from '../isolate/remote.js';
+import { CLOSED, SEALED } from '../memory/slot.js';
 import { readStopTimeout } from '../options.js';
-import { CLOSED, SEALED } from '../shared/slot.js';
 import type { Host } from '../thread/host.js';
 import { hashOf, Router, type Routing } from './routing.js';
 

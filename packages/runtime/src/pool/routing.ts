@@ -1,6 +1,6 @@
 import type { Chooser } from '../channel/target.js';
 import type { RefHandle } from '../isolate/ref.js';
-import * as S from '../shared/slot.js';
+import * as S from '../memory/slot.js';
 
 export const ROUTINGS = ['least-busy', 'round-robin', 'random'] as const;
 export type Routing = (typeof ROUTINGS)[number];

@@ -1,6 +1,6 @@
 import type { Exit } from '../api/ref.js';
 import { keyOf } from '../channel/dead-letters.js';
-import * as S from '../shared/slot.js';
+import * as S from '../memory/slot.js';
 import type { Dedication } from '../wire/frame.js';
 import type { Scheduler } from './scheduler.js';
 

@@ -2,8 +2,8 @@ import { SkerryError } from 'skerry/reactive';
 import { keyOf } from '../channel/dead-letters.js';
 import { Recent } from '../collections/recent.js';
 import { REMEMBERED_EXITS } from '../limits.js';
-import { FORGOTTEN, IS_COMPLETED, STATUS, STOPPED_SINCE } from '../shared/slot.js';
-import type { Table } from '../shared/table.js';
+import { FORGOTTEN, IS_COMPLETED, STATUS, STOPPED_SINCE } from '../memory/slot.js';
+import type { Table } from '../memory/table.js';
 import { type Obituary, PLAIN_STOP } from '../wire/frame.js';
 
 interface Entry {

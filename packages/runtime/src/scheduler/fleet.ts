@@ -1,5 +1,5 @@
 import type { Query } from '../inspection/queries.js';
-import type { LastCount } from '../shared/turnstile.js';
+import type { LastCount } from '../memory/turnstile.js';
 import type { DeathNotice } from '../thread/bereavement.js';
 import type { Dedication } from '../wire/frame.js';
 

@@ -1,5 +1,5 @@
-import { IS_INBOX, LABEL, PARENT, PARENT_GENERATION, SERIAL, STATUS } from '../shared/slot.js';
-import type { Table } from '../shared/table.js';
+import { IS_INBOX, LABEL, PARENT, PARENT_GENERATION, SERIAL, STATUS } from '../memory/slot.js';
+import type { Table } from '../memory/table.js';
 import type { Names } from './names.js';
 
 /** Names any channel from its slot alone, so that the scheduler can name those of a thread that is blocked or dead. */

@@ -1,6 +1,6 @@
 import { SkerryError } from 'skerry/reactive';
 import { nameTaken, quote } from '../errors.js';
-import { IS_ENDING, IS_EXITED, STATUS } from '../shared/slot.js';
+import { IS_ENDING, IS_EXITED, STATUS } from '../memory/slot.js';
 import type { Timer } from '../thread/clock.js';
 import type { Host } from '../thread/host.js';
 import { Kind, type NameQuery } from '../wire/frame.js';

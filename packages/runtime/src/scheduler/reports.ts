@@ -6,7 +6,7 @@ import { keyOf, REASONS, type Reason } from '../channel/dead-letters.js';
 import { Recent } from '../collections/recent.js';
 import { quote } from '../errors.js';
 import { REMEMBERED_DEAD_LETTER_CHANNELS } from '../limits.js';
-import type { Directory } from '../shared/directory.js';
+import type { Directory } from '../memory/directory.js';
 import type { Failure } from '../wire/frame.js';
 
 const SEALED_ADVICE = ' (after a seal only attached sources get through: attach a stream in setup, or seal later)';

@@ -5,7 +5,7 @@ import { Recent } from '../collections/recent.js';
 import { quote } from '../errors.js';
 import { Inspection } from '../inspection/inspection.js';
 import { ANSWER_TIMEOUT, DEFAULT_OFFLOAD_LIMIT, REMEMBERED_DEAD_THREADS } from '../limits.js';
-import { HOST, IS_DEDICATED, IS_INBOX, MAKER, STATUS } from '../shared/slot.js';
+import { HOST, IS_DEDICATED, IS_INBOX, MAKER, STATUS } from '../memory/slot.js';
 import { JobQueue } from '../task/job-queue.js';
 import type { Job, TaskRunner } from '../task/runner.js';
 import { type DeathNotice, readLastWords, settleDeath } from '../thread/bereavement.js';

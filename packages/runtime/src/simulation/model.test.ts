@@ -4,7 +4,7 @@ import { InboxReader } from '../channel/inbox.js';
 import { Mailbox } from '../channel/mailbox.js';
 import { OpenSource } from '../channel/open-source.js';
 import { Life } from '../isolate/life.js';
-import { SEALED } from '../shared/slot.js';
+import { SEALED } from '../memory/slot.js';
 import { playSeed } from './model.fixture.js';
 
 const { SEED, SEEDS = '1000' } = process.env;

@@ -1,6 +1,6 @@
+import { MAIN } from '../memory/directory.js';
+import { createJournalMemory } from '../memory/turnstile.js';
 import type { Fleet, FleetEvents } from '../scheduler/fleet.js';
-import { MAIN } from '../shared/directory.js';
-import { createJournalMemory } from '../shared/turnstile.js';
 import type { HostSettings } from '../thread/host.js';
 import type { Dedication } from '../wire/frame.js';
 import type { Agenda } from './agenda.js';

@@ -1,6 +1,6 @@
 import { type CutReason, sourceCut } from '../errors.js';
 import { Cell } from '../isolate/cell.js';
-import type { LastCount } from '../shared/turnstile.js';
+import type { LastCount } from '../memory/turnstile.js';
 import { cellAt, mailboxAt } from './dispatch.js';
 import type { Host } from './host.js';
 

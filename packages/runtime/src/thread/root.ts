@@ -1,7 +1,7 @@
 import type { ChannelHandle } from '../channel/channel.js';
 import { codeOf, cutReasonOf, shutDown } from '../errors.js';
-import { MAIN } from '../shared/directory.js';
-import { STOPPING } from '../shared/slot.js';
+import { MAIN } from '../memory/directory.js';
+import { STOPPING } from '../memory/slot.js';
 import { Owner } from './owner.js';
 
 /** Owns what code outside any isolate makes: on the main thread, that is the program itself. */

@@ -1,5 +1,5 @@
 import { stalled } from '../errors.js';
-import { CLOSED, SEALED } from '../shared/slot.js';
+import { CLOSED, SEALED } from '../memory/slot.js';
 import type { Host } from './host.js';
 
 /** What a thread does when the whole system has nothing left to run, and yet something waits. */

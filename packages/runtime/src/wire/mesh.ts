@@ -1,6 +1,6 @@
 import type { Transferable } from 'node:worker_threads';
 import { Decoder, Encoder, type Frame, type Handles, Link, type LinkEnd, type Packet } from '#transport';
-import { MAIN } from '../shared/directory.js';
+import { MAIN } from '../memory/directory.js';
 import type { Kind } from './frame.js';
 import { MethodNames } from './method-names.js';
 import type { Network, Receiver, Wire } from './network.js';

@@ -1,7 +1,7 @@
 import { SkerryError } from 'skerry/reactive';
 import { quote } from '../errors.js';
+import { HOST, IS_INBOX, STATUS } from '../memory/slot.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
-import { HOST, IS_INBOX, STATUS } from '../shared/slot.js';
 import { markOf } from '../thread/running.js';
 
 const MOST_CANDIDATES = 100;

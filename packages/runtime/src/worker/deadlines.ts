@@ -1,6 +1,6 @@
 import { keyOf } from '../channel/dead-letters.js';
 import { ANSWER_TIMEOUT, DEFAULT_STOP_TIMEOUT } from '../limits.js';
-import { IS_STOPPING_ITSELF, STATUS } from '../shared/slot.js';
+import { IS_STOPPING_ITSELF, STATUS } from '../memory/slot.js';
 import type { Deadline } from '../thread/backstop.js';
 import type { Timer } from '../thread/clock.js';
 import type { Host } from '../thread/host.js';

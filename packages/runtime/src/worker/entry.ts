@@ -4,7 +4,7 @@ import { createLinkEnds } from '#transport';
 import { messageOf } from '../errors.js';
 import { answerQuery } from '../inspection/queries.js';
 import { moduleLoader } from '../isolate/loader.js';
-import { MAIN } from '../shared/directory.js';
+import { MAIN } from '../memory/directory.js';
 import { setBackstop } from '../thread/backstop.js';
 import { readLastWords, settleDeath } from '../thread/bereavement.js';
 import { systemClock } from '../thread/clock.js';

@@ -1,6 +1,6 @@
 import { createLinkEnds, type LinkEnd } from '#transport';
+import { MAIN } from '../memory/directory.js';
 import type { Fleet, FleetEvents } from '../scheduler/fleet.js';
-import { MAIN } from '../shared/directory.js';
 import type { Host, HostSettings } from '../thread/host.js';
 import type { Dedication } from '../wire/frame.js';
 import type { Mesh } from '../wire/mesh.js';
