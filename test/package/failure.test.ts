@@ -15,7 +15,10 @@ async function reportOf(file, args = [], flags = []) {
   return JSON.parse(result.stdout);
 }
 
-const headers = join(realpathSync(process.execPath), '../../include/node');
+// npm's `node` package links the binary out of a package for the platform, where the headers stay.
+const prefix = join(realpathSync(process.execPath), '../..');
+const platformPackage = join(prefix, `node_modules/node-${process.platform}-${process.arch}`);
+const headers = join(existsSync(platformPackage) ? platformPackage : prefix, 'include/node');
 const compiler = process.env.CXX ?? 'c++';
 const canCompile = existsSync(join(headers, 'node.h')) && spawnSync(compiler, ['--version']).status === 0;
 

@@ -4,6 +4,8 @@ import { isMainThread } from 'node:worker_threads';
 if (isMainThread) {
   const workers = new Set();
   process.on('worker', (worker) => {
+    // The TypeScript loader may start a thread too, which unlike Skerry's has nobody listening for its errors.
+    if (worker.listenerCount('error') === 0) return;
     workers.add(worker);
     worker.once('exit', () => workers.delete(worker));
   });
