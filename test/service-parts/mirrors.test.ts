@@ -1,7 +1,7 @@
 import { computed, signal, until } from 'skerry';
 import { afterEach, expect, test, vi } from 'vitest';
 import { everywhere } from '../support/matrix.js';
-import { gated, observer, source } from './isolates/mirrored.js';
+import { gated, observer, slowToWire, source } from './isolates/mirrored.js';
 
 const restarts = { onFailure: 'restart', restart: { minDelay: 1 } };
 const range = (length) => Array.from({ length }, (_, n) => n + 1);
@@ -104,6 +104,20 @@ everywhere('mirrors', (world) => {
       await wiredIs(ref, [true, false, false]);
       await eventually(() => expect(countSlots(ref)).toBeLessThanOrEqual(before));
       expect(deadLetters.seen).toEqual([]);
+    });
+  }
+
+  // A simulated thread cannot be held while the observer acts.
+  if (isApart && !world.isSimulated) {
+    test('are let go when the observer leaves before the first value is sent', async () => {
+      const words = new Int32Array(new SharedArrayBuffer(8));
+      const ref = world.system.spawn(slowToWire, words, here);
+      const { leave } = record(ref.signals.count);
+      await Atomics.waitAsync(words, 0, 0).value;
+      leave();
+      Atomics.store(words, 1, 1);
+      Atomics.notify(words, 1);
+      await eventually(async () => expect(await ref.call.isWired()).toBe(false));
     });
   }
 

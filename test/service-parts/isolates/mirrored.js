@@ -72,3 +72,14 @@ export const gated = defineIsolate(import.meta.url, 'gated', async (_self, gate)
   await gate.exited;
   return { count: signal(7) };
 });
+
+/** Stays in the wiring of its signal until `words[1]` is set. */
+export const slowToWire = defineIsolate(import.meta.url, 'slowToWire', (_self, words) => {
+  const onWire = () => {
+    Atomics.store(words, 0, 1);
+    Atomics.notify(words, 0);
+    Atomics.wait(words, 1, 0);
+  };
+  const count = signal(0, { onWire });
+  return { count, isWired: () => count.isWired };
+});

@@ -16,7 +16,7 @@ const FEW_DELTAS = 1024;
 abstract class StatePublisher<Source> extends Attachment {
   override readonly isMirror = true;
   readonly willEnd = false;
-  protected subscriptions: Subscription[] = [];
+  private subscription: Subscription | undefined = undefined;
   /** An error that the source holds and the observer has yet to hear of. */
   private error: { readonly error: unknown } | undefined = undefined;
   private hasNews = false;
@@ -40,6 +40,12 @@ abstract class StatePublisher<Source> extends Attachment {
     super.cut(error);
   }
 
+  /** The first value is sent while subscribing, and may find that the observer has left. */
+  protected keep(subscription: Subscription): void {
+    if (this.state === 'over') subscription.dispose();
+    else this.subscription = subscription;
+  }
+
   protected onChange(): void {
     this.error = undefined;
     this.hasNews = true;
@@ -57,7 +63,7 @@ abstract class StatePublisher<Source> extends Attachment {
   }
 
   protected release(): void {
-    for (const subscription of this.subscriptions) subscription.dispose();
+    this.subscription?.dispose();
   }
 
   /** `publish` deals with it: a value that cannot be sent is the observer's problem, not the isolate's. */
@@ -88,9 +94,7 @@ class SignalPublisher extends StatePublisher<Reactive<unknown>> {
       this.value = value;
       this.onChange();
     };
-    this.subscriptions.push(
-      this.source.subscribe(onValue, { scope: null, onError: (error) => this.onSourceError(error) }),
-    );
+    this.keep(this.source.subscribe(onValue, { scope: null, onError: (error) => this.onSourceError(error) }));
   }
 
   protected takeUpdate(): StateUpdate {
@@ -108,9 +112,7 @@ class ListPublisher extends StatePublisher<ListSignal<unknown>> {
       if (this.deltas && this.deltas.length > Math.max(FEW_DELTAS, this.source.size.peek())) this.deltas = undefined;
       this.onChange();
     };
-    this.subscriptions.push(
-      this.source.deltas.subscribe(onDeltas, { scope: null, onError: (error) => this.onSourceError(error) }),
-    );
+    this.keep(this.source.deltas.subscribe(onDeltas, { scope: null, onError: (error) => this.onSourceError(error) }));
     this.onChange();
   }
 
