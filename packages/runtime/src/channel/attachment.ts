@@ -1,3 +1,4 @@
+import type { Subscription } from 'skerry/reactive';
 import { quote, sourceCut } from '../errors.js';
 import type { Owner } from '../thread/owner.js';
 import type { ChannelHandle } from './channel.js';
@@ -20,6 +21,8 @@ export abstract class Attachment implements Sender {
   protected state: 'flowing' | 'waiting' | 'doomed' | 'over' = 'flowing';
   protected readonly owner: Owner;
   protected readonly lanes: Lanes;
+  /** To a source that pushes. `release` disposes it. */
+  protected subscription: Subscription | undefined = undefined;
   private forgetSignal: (() => void) | undefined = undefined;
   /** While `attach` is still running, the sender's errors are collected here, to be thrown from it. */
   private earlyErrors: unknown[] | undefined = [];
@@ -114,6 +117,12 @@ export abstract class Attachment implements Sender {
       }
     }, undefined);
     owner.wake();
+  }
+
+  /** A source may emit while it is being subscribed to, and that may end the attachment. */
+  protected keep(subscription: Subscription): void {
+    if (this.state === 'over') subscription.dispose();
+    else this.subscription = subscription;
   }
 
   /** Sends one event. Afterwards `state` tells whether there is room for another. */

@@ -1,11 +1,10 @@
-import type { EventStream, Reactive, Subscription } from 'skerry/reactive';
+import type { EventStream, Reactive } from 'skerry/reactive';
 import { hold, isBoundToEnd, isBusy, isStream } from '#reactive';
 import { Attachment, type Route } from './attachment.js';
 
 /** A stream or a signal. It cannot be pulled, so a full channel holds back whatever feeds it instead. */
 export class ReactiveAttachment extends Attachment {
   private readonly stream: EventStream<unknown> | undefined;
-  private subscription: Subscription | undefined = undefined;
   /** Undoes the present hold on the stream and on its owner. */
   private letGo: (() => void) | undefined = undefined;
 
@@ -29,8 +28,7 @@ export class ReactiveAttachment extends Attachment {
       onError: (error) => this.onError(error),
       onEnd: () => this.end(),
     });
-    if (this.state === 'over') subscription.dispose();
-    else this.subscription = subscription;
+    this.keep(subscription);
   }
 
   get willEnd(): boolean {

@@ -1,4 +1,4 @@
-import { type Delta, type ListSignal, type Reactive, SkerryError, type Subscription } from 'skerry/reactive';
+import { type Delta, type ListSignal, type Reactive, SkerryError } from 'skerry/reactive';
 import { isList, isSignal, isStream } from '#reactive';
 import { Attachment } from '../channel/attachment.js';
 import type { ChannelHandle } from '../channel/channel.js';
@@ -16,7 +16,6 @@ const FEW_DELTAS = 1024;
 abstract class StatePublisher<Source> extends Attachment {
   override readonly isMirror = true;
   readonly willEnd = false;
-  private subscription: Subscription | undefined = undefined;
   /** An error that the source holds and the observer has yet to hear of. */
   private error: { readonly error: unknown } | undefined = undefined;
   private hasNews = false;
@@ -38,12 +37,6 @@ abstract class StatePublisher<Source> extends Attachment {
   override cut(error: unknown): void {
     if (this.state === 'waiting' && this.hasNews) this.publish();
     super.cut(error);
-  }
-
-  /** The first value is sent while subscribing, and may find that the observer has left. */
-  protected keep(subscription: Subscription): void {
-    if (this.state === 'over') subscription.dispose();
-    else this.subscription = subscription;
   }
 
   protected onChange(): void {
