@@ -14,6 +14,10 @@ export function checkFunction(name: string, value: unknown): void {
   if (typeof value !== 'function') throw invalidArgument(name, 'a function', value);
 }
 
+export function checkObject(name: string, value: unknown): asserts value is object {
+  if (typeof value !== 'object' || value === null) throw invalidArgument(name, 'an object', value);
+}
+
 /** Accepts whole numbers from `least` up, and `Infinity`. */
 export function checkCount(name: string, value: number, least: number): void {
   const isCount = Number.isInteger(value) || value === Number.POSITIVE_INFINITY;

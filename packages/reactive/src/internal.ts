@@ -1,6 +1,6 @@
 // What the runtime needs beyond the public API. It is imported as `#reactive`, which users cannot reach.
 
-export { checkAbortSignal, checkFunction, invalidArgument } from './arguments.js';
+export { checkAbortSignal, checkFunction, checkObject, invalidArgument } from './arguments.js';
 export { isList, ListFeed } from './list/internal.js';
 export { canonicalKey, isAsyncValue, toError, toRefreshing, toReloading } from './resource/internal.js';
 export { setAmbientScope } from './scope/running.js';

@@ -1,6 +1,6 @@
 import type { ResourceLimits } from 'node:worker_threads';
 import type { WaitOptions } from 'skerry/reactive';
-import { checkAbortSignal, invalidArgument } from '#reactive';
+import { checkAbortSignal, checkObject, invalidArgument } from '#reactive';
 import type { MailboxOptions } from './api/channel.js';
 import type { GroupOptions, RestartOptions, SpawnOptions } from './api/isolate.js';
 import type { SystemOptions } from './api/system.js';
@@ -13,7 +13,7 @@ import type { RestartSettings } from './supervision/restart-policy.js';
 /** Options are checked at the call that gave them, where the stack still points at the mistake. */
 
 export function checkKeys(what: string, options: unknown, known: readonly string[]): void {
-  if (typeof options !== 'object' || options === null) throw invalidArgument(what, 'an object', options);
+  checkObject(what, options);
   for (const key of Object.keys(options)) {
     if (!known.includes(key)) throw invalidArgument(`a key in ${what}`, `one of ${known.join(', ')}`, key);
   }

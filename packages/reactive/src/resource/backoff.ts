@@ -1,4 +1,4 @@
-import { checkFunction, invalidArgument } from '../arguments.js';
+import { checkFunction, checkObject, invalidArgument } from '../arguments.js';
 import { checkDelay, currentClock } from '../scope/time.js';
 
 export interface RetryOptions {
@@ -20,7 +20,7 @@ export interface RetryOptions {
 export type Backoff = (error: unknown, attempt: number) => number | undefined;
 
 export function createBackoff(options: RetryOptions): Backoff {
-  if (typeof options !== 'object' || options === null) throw invalidArgument('the retry options', 'an object', options);
+  checkObject('the retry options', options);
   const { attempts = 3, delay = 100, factor = 2, maxDelay = 30_000, jitter = 0.5, when } = options;
   if (!Number.isInteger(attempts) || attempts < 1)
     throw invalidArgument('attempts', 'a whole number from 1 up', attempts);

@@ -1,4 +1,4 @@
-import { checkCount, checkFunction, invalidArgument } from '../arguments.js';
+import { checkCount, checkFunction, checkObject } from '../arguments.js';
 import { currentScope } from '../scope/running.js';
 import { ScopeNode } from '../scope/scope.js';
 import { checkDelay } from '../scope/time.js';
@@ -40,7 +40,7 @@ interface Member<T> {
  */
 export function family<Key, T>(create: (key: Key) => T, options: FamilyOptions = {}): Instances<Key, T> {
   checkFunction('the function given to family', create);
-  if (typeof options !== 'object' || options === null) throw invalidArgument('the options', 'an object', options);
+  checkObject('the options', options);
   const { autoDispose = false, limit = 100_000 } = options;
   if (typeof autoDispose !== 'boolean') checkDelay('autoDispose', autoDispose);
   checkCount('limit', limit, 1);

@@ -1,4 +1,4 @@
-import { checkFunction, invalidArgument } from '../arguments.js';
+import { checkFunction, checkObject, invalidArgument } from '../arguments.js';
 import type { Signal } from '../signal/signal.js';
 import { isSignal } from '../signal/signal-node.js';
 import type { AsyncValue } from './async-value.js';
@@ -49,7 +49,7 @@ export interface ResourceOptions<T> {
  */
 export function resource<T>(load: Load<T>, options: ResourceOptions<T> = {}): Resource<T> {
   checkFunction('the load of a resource', load);
-  if (typeof options !== 'object' || options === null) throw invalidArgument('the options', 'an object', options);
+  checkObject('the options', options);
   const { dependencies = [], order = 'latest', retry } = options;
   if (!Array.isArray(dependencies) || !dependencies.every(isSignal)) {
     throw invalidArgument('dependencies', 'an array of signals', dependencies);

@@ -1,4 +1,4 @@
-import { checkAbortSignal, checkFunction, invalidArgument } from '../arguments.js';
+import { checkAbortSignal, checkFunction, checkObject, invalidArgument } from '../arguments.js';
 import { BUFFER_LIMIT, bufferFull } from '../buffer-limit.js';
 import { SkerryError } from '../skerry-error.js';
 import { Backlog, type BacklogOwner } from './backlog.js';
@@ -11,7 +11,7 @@ import type { SubscribeOptions } from './subscription.js';
 const NO_OPTIONS: SubscribeOptions = {};
 
 function checkOptions(options: SubscribeOptions): void {
-  if (typeof options !== 'object' || options === null) throw invalidArgument('the options', 'an object', options);
+  checkObject('the options', options);
   const { priority, executor, signal, onError, onEnd } = options;
   if (priority !== undefined && (typeof priority !== 'number' || Number.isNaN(priority))) {
     throw invalidArgument('priority', 'a number', priority);

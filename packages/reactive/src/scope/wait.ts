@@ -1,4 +1,4 @@
-import { checkAbortSignal, invalidArgument } from '../arguments.js';
+import { checkAbortSignal, checkObject, invalidArgument } from '../arguments.js';
 import { SkerryError } from '../skerry-error.js';
 import { Owned } from './owned.js';
 import { currentScope } from './running.js';
@@ -64,7 +64,7 @@ export abstract class Wait<T> extends Owned {
   }
 
   private arm(options: WaitOptions): void {
-    if (typeof options !== 'object' || options === null) throw invalidArgument('the options', 'an object', options);
+    checkObject('the options', options);
     const { signal, timeout } = options;
     if (timeout !== undefined && timeout !== Number.POSITIVE_INFINITY) {
       if (typeof timeout !== 'number' || !(timeout >= 0 && timeout <= MAX_DELAY)) {

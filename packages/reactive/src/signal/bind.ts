@@ -1,4 +1,4 @@
-import { checkFunction, invalidArgument } from '../arguments.js';
+import { checkFunction, checkObject, invalidArgument } from '../arguments.js';
 import type { Subscription } from '../scope/subscription.js';
 import { type Effect, effect } from './effect.js';
 import { peek, read, untracked } from './graph/index.js';
@@ -69,7 +69,7 @@ export function bind(
 }
 
 function checkOptions(options: BindOptions & Partial<BindConverters<unknown, unknown>>): void {
-  if (typeof options !== 'object' || options === null) throw invalidArgument('the options', 'an object', options);
+  checkObject('the options', options);
   const { wins, toRight, toLeft } = options;
   if (wins !== undefined && wins !== 'left' && wins !== 'right' && wins !== 'neither') {
     throw invalidArgument('wins', '"left", "right" or "neither"', wins);

@@ -1,4 +1,4 @@
-import { checkFunction, invalidArgument } from '../arguments.js';
+import { checkFunction, checkObject, invalidArgument } from '../arguments.js';
 import { Cell, freeze, isFrozen } from './graph/index.js';
 import { OnWire } from './on-wire.js';
 import type { SignalOptions } from './signal.js';
@@ -14,7 +14,7 @@ export function createCell<T>(
 }
 
 function applyOptions(cell: Cell, options: SignalOptions<unknown>): void {
-  if (typeof options !== 'object' || options === null) throw invalidArgument('the options', 'an object', options);
+  checkObject('the options', options);
   const { name, equals, onWire, autoDispose } = options;
   if (name !== undefined && typeof name !== 'string') throw invalidArgument('name', 'a string', name);
   if (equals !== undefined && equals !== false && typeof equals !== 'function') {

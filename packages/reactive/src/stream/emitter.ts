@@ -1,4 +1,4 @@
-import { checkFunction, invalidArgument } from '../arguments.js';
+import { checkFunction, checkObject } from '../arguments.js';
 import type { Emitter, EmitterOptions } from './event-stream.js';
 import { HookedNode } from './hooked-node.js';
 import { SerialNode } from './serial-node.js';
@@ -20,7 +20,7 @@ class EmitterStream<T> extends Stream<T, SerialNode<T>> implements Emitter<T> {
 
 /** A stream to write to. It cannot wait for a slow reader, and an event that nobody listens to is gone. */
 export function emitter<T>(options: EmitterOptions = {}): Emitter<T> {
-  if (typeof options !== 'object' || options === null) throw invalidArgument("emitter's options", 'an object', options);
+  checkObject("emitter's options", options);
   const { onWire } = options;
   if (onWire === undefined) return new EmitterStream<T>(new SerialNode());
   checkFunction('onWire', onWire);
