@@ -16,14 +16,17 @@ test('an isolate that stops itself exits even if that run was about to restart',
 });
 
 test('an isolate that stops itself answers a call that it had not read yet', async () => {
-  const words = new Int32Array(new SharedArrayBuffer(8));
-  const ref = system.spawn(lateQuitter, words, onPoolThread);
-  ref.channel.send(1);
-  await Atomics.waitAsync(words, 0, 0).value;
-  const answer = ref.call.answer();
-  Atomics.store(words, 1, 1);
-  Atomics.notify(words, 1);
-  expect([await answer, await ref.exited]).toEqual([42, { reason: 'stopped' }]);
+  // A thread that was held up for long reads its links first anyway, so only the quick rounds test anything.
+  for (let round = 0; round < 1000; round++) {
+    const words = new Int32Array(new SharedArrayBuffer(8));
+    const ref = system.spawn(lateQuitter, words, onPoolThread);
+    ref.channel.send(1);
+    await Atomics.waitAsync(words, 0, 0).value;
+    const answer = ref.call.answer();
+    Atomics.store(words, 1, 1);
+    Atomics.notify(words, 1);
+    expect([await answer, await ref.exited]).toEqual([42, { reason: 'stopped' }]);
+  }
 });
 
 test('an isolate that stops itself is killed at the deadline if a hook never ends', async () => {

@@ -38,11 +38,20 @@ export class Drain {
   /** Set for the leader: when it gives up on a tree that keeps working. */
   private patienceEnd: number | undefined = undefined;
   private roundsTimer: Timer | undefined = undefined;
+  /** Calls are counted nowhere, so one that was made before the stop shows only once the links have been read. */
+  private hasReadInput = false;
 
   constructor(
     private readonly owner: Owner,
     private readonly subject: Draining,
-  ) {}
+  ) {
+    const { host } = owner;
+    const onRead = (): void => {
+      this.hasReadInput = true;
+      this.wake();
+    };
+    host.pump.soon(() => host.afterInput(onRead));
+  }
 
   lead(timeout: number): void {
     const { clock, pump } = this.owner.host;
@@ -86,6 +95,7 @@ export class Drain {
   /** Goes on if it can. The owner calls it whenever it has come to rest. */
   check(): void {
     const { owner, subject } = this;
+    if (!this.hasReadInput) return;
     if (this.state === 'round' && this.owed === 0 && this.isIdle()) this.endRound();
     if (this.state === 'children' && owner.firstChild === undefined) {
       this.state = 'last';
