@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { natsServerPath } from './test/cluster/nats-server.js';
 import { chromiumPath } from './test/inspector/chromium.js';
 
 const source = (path: string): string => fileURLToPath(new URL(`packages/${path}`, import.meta.url));
@@ -31,8 +32,13 @@ export default defineConfig({
         test: {
           name: 'integration',
           include: ['test/**/*.test.ts'],
-          exclude: ['**/node_modules/**', 'test/package/**', ...(chromiumPath ? [] : ['**/*.browser.test.ts'])],
-          globalSetup: 'test/inspector/chromium.ts',
+          exclude: [
+            '**/node_modules/**',
+            'test/package/**',
+            ...(chromiumPath ? [] : ['**/*.browser.test.ts']),
+            ...(natsServerPath ? [] : ['test/cluster/**']),
+          ],
+          globalSetup: ['test/inspector/chromium.ts', 'test/cluster/nats-server.ts'],
           // Node loads the built package itself, as it does for a user.
           server: { deps: { external: [/\/dist\//] } },
           testTimeout: 60_000,

@@ -8,6 +8,7 @@ const THREAD_ENTRY = 'packages/runtime/src/worker/entry.ts';
 const PARTIAL_USERS = [
   THREAD_ENTRY,
   'packages/runtime/src/task/serve.ts',
+  'packages/nats/src/index.ts',
   'packages/otel/src/index.ts',
   'packages/testing/src/index.ts',
   'apps/cli/src/main.ts',
