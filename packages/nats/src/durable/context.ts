@@ -1,0 +1,16 @@
+import type { System } from 'skerry';
+import type { Client } from '../client.js';
+import type { DurableChannel } from './api.js';
+
+/** What a durable channel needs from the node that opens it. */
+export interface DurableContext {
+  readonly system: System;
+  readonly client: Client;
+  readonly cluster: string;
+  readonly replicas: number;
+  /** How long to keep trying while the server is away. */
+  readonly timeout: number;
+  /** Goes to `system.failures`, or is printed. */
+  report(error: unknown): void;
+  onClosed(channel: Pick<DurableChannel<never>, 'close'>): void;
+}

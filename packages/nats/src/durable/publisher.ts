@@ -1,0 +1,204 @@
+import type { Msg, MsgHdrs, Subscription } from '@nats-io/transport-node';
+import { SkerryError } from 'skerry/reactive';
+import { explainSend, messageOf, Queue } from '#runtime';
+import { unavailable } from '../client.js';
+import { ASIDE_HEADROOM } from './aside.js';
+import { escapeHeader, Header } from './format/headers.js';
+import { VERSION } from './format/version.js';
+import { writeBody } from './format/write.js';
+import { isFull, type Store } from './store.js';
+
+/** What may be on its way to the server, and what may be unanswered in all. */
+const WINDOW = { events: 512, bytes: 8 * 2 ** 20 };
+const BACKLOG = { events: 262_144, bytes: 256 * 2 ** 20 };
+
+export interface Order {
+  readonly id: string;
+  /** While the stream is full, wait as for a server that is away. */
+  readonly waitsForRoom: boolean;
+  readonly signal?: AbortSignal;
+}
+
+interface Entry {
+  readonly number: number;
+  readonly body: Uint8Array;
+  readonly headers: MsgHdrs;
+  readonly waitsForRoom: boolean;
+  readonly since: number;
+  resendAt: number;
+  /** Undefined once it has been called. */
+  settle: ((outcome?: { error: unknown }) => void) | undefined;
+}
+
+/**
+ * Gets events stored. Each is sent again, under the same id, until the server answers. An event is given up once the
+ * server has stored nothing for a whole timeout of its wait, so a long queue that moves fails no one.
+ */
+export class Publisher {
+  private readonly waiting = new Queue<Entry>();
+  /** In the order of the calls, which is also the order of resending. */
+  private readonly flying = new Map<number, Entry>();
+  private flyingBytes = 0;
+  /** Of both, with aborted entries until they leave the queue. */
+  private heldBytes = 0;
+  private lastNumber = 0;
+  /** Counted in ticks of the timer, so that time in which this thread was blocked is not held against the server. */
+  private now = 0;
+  private lastStoredAt = 0;
+  private lastRefusal: unknown = undefined;
+  private timer: NodeJS.Timeout | undefined = undefined;
+  private readonly onIdle: (() => void)[] = [];
+  private readonly inbox: string;
+  private readonly replies: Subscription;
+  private readonly forgetPresence: () => void;
+
+  constructor(private readonly store: Store) {
+    this.inbox = store.newInbox();
+    this.replies = store.listen(`${this.inbox}.*`, (reply) => this.onReply(reply));
+    this.forgetPresence = store.presence.onReturn(() => {
+      for (const entry of this.flying.values()) this.transmit(entry);
+    });
+  }
+
+  /** Throws at once for an event that cannot be encoded or queued. */
+  publish(event: unknown, { id, waitsForRoom, signal }: Order): Promise<void> {
+    const messageId = escapeHeader(id);
+    const body = this.encode(event, messageId);
+    const headers = this.store.context.client.core.headers();
+    headers.set(Header.format, VERSION);
+    headers.set(Header.messageId, messageId);
+    return new Promise((resolve, reject) => {
+      const onAbort = (): void => {
+        this.finish(entry, { error: signal?.reason });
+        this.advance();
+      };
+      const settle: Entry['settle'] = (outcome) => {
+        signal?.removeEventListener('abort', onAbort);
+        if (outcome === undefined) resolve();
+        else reject(outcome.error);
+      };
+      const since = this.now;
+      const entry: Entry = { number: ++this.lastNumber, body, headers, waitsForRoom, since, resendAt: 0, settle };
+      signal?.addEventListener('abort', onAbort);
+      this.heldBytes += body.length;
+      this.waiting.push(entry);
+      this.timer ??= setInterval(() => this.review(), this.store.pause);
+      this.advance();
+    });
+  }
+
+  whenIdle(): Promise<void> {
+    return this.timer === undefined ? Promise.resolve() : new Promise((resolve) => this.onIdle.push(resolve));
+  }
+
+  /** Gives up on whatever is left. */
+  close(): void {
+    const outcome = { error: this.explainFailure('the channel was closed before the server answered') };
+    for (const entry of this.flying.values()) this.finish(entry, outcome);
+    while (this.waiting.length > 0) this.finish(this.waiting.shift(), outcome);
+    this.advance();
+    this.forgetPresence();
+    this.replies.unsubscribe();
+  }
+
+  private encode(event: unknown, messageId: string): Uint8Array {
+    const { store } = this;
+    let body: Uint8Array;
+    try {
+      body = writeBody(event, store.maxPayload - ASIDE_HEADROOM - messageId.length);
+    } catch (error) {
+      throw explainSend(error, 'event', store.title);
+    }
+    if (this.waiting.length + this.flying.size < BACKLOG.events && this.heldBytes + body.length <= BACKLOG.bytes)
+      return body;
+    const message = `too many events wait to be stored in ${store.title}; await some before publishing more`;
+    throw new SkerryError('ERR_BUFFER_FULL', message);
+  }
+
+  private advance(): void {
+    const { waiting, flying } = this;
+    while (waiting.length > 0 && flying.size < WINDOW.events && this.flyingBytes < WINDOW.bytes) {
+      const entry = waiting.shift();
+      if (entry.settle === undefined) {
+        this.heldBytes -= entry.body.length;
+        continue;
+      }
+      flying.set(entry.number, entry);
+      this.flyingBytes += entry.body.length;
+      this.transmit(entry);
+    }
+    if (flying.size > 0) return;
+    clearInterval(this.timer);
+    this.timer = this.lastRefusal = undefined;
+    for (const resolve of this.onIdle.splice(0)) resolve();
+  }
+
+  private transmit(entry: Entry): void {
+    const { store } = this;
+    entry.resendAt = this.now + store.context.timeout / 3;
+    const options = { headers: entry.headers, reply: `${this.inbox}.${entry.number}` };
+    store.send(store.layout.events.subjects[0], entry.body, options);
+  }
+
+  private onReply(reply: Msg): void {
+    const entry = this.flying.get(Number(reply.subject.slice(this.inbox.length + 1)));
+    if (entry === undefined) return;
+    const refusal = refusalIn(reply);
+    if (refusal === undefined) {
+      this.lastStoredAt = this.now;
+      this.lastRefusal = undefined;
+      this.finish(entry, undefined);
+    } else {
+      this.lastRefusal = refusal;
+      entry.resendAt = 0;
+      if (reply.data.length === 0) void this.store.repair();
+      else if (isFull(refusal) && !entry.waitsForRoom) this.finish(entry, { error: this.explainFailure('') });
+    }
+    this.advance();
+  }
+
+  private review(): void {
+    this.now += this.store.pause;
+    const { now } = this;
+    const { timeout } = this.store.context;
+    const isOverdue = (entry: Entry): boolean => now - Math.max(entry.since, this.lastStoredAt) >= timeout;
+    const giveUp = (entry: Entry): void =>
+      this.finish(entry, { error: this.explainFailure(`no answer in ${timeout} ms`) });
+    for (const entry of this.flying.values()) {
+      if (isOverdue(entry)) giveUp(entry);
+      else if (now >= entry.resendAt) this.transmit(entry);
+    }
+    while (this.waiting.length > 0 && isOverdue(this.waiting.peek())) {
+      const entry = this.waiting.shift();
+      this.heldBytes -= entry.body.length;
+      giveUp(entry);
+    }
+    this.advance();
+  }
+
+  private finish(entry: Entry, outcome: { error: unknown } | undefined): void {
+    if (this.flying.delete(entry.number)) {
+      this.flyingBytes -= entry.body.length;
+      this.heldBytes -= entry.body.length;
+    }
+    entry.settle?.(outcome);
+    entry.settle = undefined;
+  }
+
+  private explainFailure(otherwise: string): SkerryError {
+    const { lastRefusal: cause, store } = this;
+    if (!isFull(cause)) return unavailable(`store an event in ${store.title}`, cause ?? new Error(otherwise));
+    const advice = 'publish again when receivers have caught up, or raise its limit';
+    return new SkerryError('ERR_DURABLE_FULL', `${store.title} is full (${messageOf(cause)}); ${advice}`, { cause });
+  }
+}
+
+/** Only a reply that gives a place in a stream means stored. */
+function refusalIn(reply: Msg): Error | undefined {
+  try {
+    const { seq, error } = reply.json<{ seq?: number; error?: { description: string } }>();
+    return seq && !error ? undefined : new Error(error?.description ?? 'the server gave no sequence number');
+  } catch {
+    return new Error('no stream answers');
+  }
+}
