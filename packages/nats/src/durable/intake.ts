@@ -1,7 +1,7 @@
 import type { Channel } from 'skerry';
 import { type EventStream, SkerryError } from 'skerry/reactive';
 import { hold } from '#reactive';
-import { type ChannelHandle, cutReasonOf, type InboxReader, messageOf, Slot } from '#runtime';
+import { type ChannelHandle, cutReasonOf, DEAF, type InboxReader, messageOf } from '#runtime';
 import type { Store } from './store.js';
 
 /** Half the publisher's window, so that events which wait for room do not hold up a call of `publish`. */
@@ -42,7 +42,7 @@ export class Intake<T> {
   /** Cuts the sources that are still attached. What they have sent can still be read. */
   refuseSources(): void {
     const { mailbox } = this.reader;
-    if (!mailbox.isClosed) mailbox.host.pump.interpose(() => mailbox.bar(Slot.DEAF));
+    if (!mailbox.isClosed) mailbox.host.pump.interpose(() => mailbox.bar(DEAF));
   }
 
   /** What is still queued becomes dead letters. */
