@@ -2,6 +2,7 @@ import type { Msg, MsgHdrs, Subscription } from '@nats-io/transport-node';
 import { SkerryError } from 'skerry/reactive';
 import { explainSend, messageOf, Queue } from '#runtime';
 import { unavailable } from '../client.js';
+import { Abortables } from './abortable.js';
 import { ASIDE_HEADROOM } from './aside.js';
 import { escapeHeader, Header } from './format/headers.js';
 import { VERSION } from './format/version.js';
@@ -48,6 +49,10 @@ export class Publisher {
   private lastRefusal: unknown = undefined;
   private timer: NodeJS.Timeout | undefined = undefined;
   private readonly onIdle: (() => void)[] = [];
+  private readonly abortables = new Abortables<Entry>((entries, error) => {
+    for (const entry of entries) this.finish(entry, { error });
+    this.advance();
+  });
   private readonly inbox: string;
   private readonly replies: Subscription;
   private readonly forgetPresence: () => void;
@@ -68,18 +73,14 @@ export class Publisher {
     headers.set(Header.format, VERSION);
     headers.set(Header.messageId, messageId);
     return new Promise((resolve, reject) => {
-      const onAbort = (): void => {
-        this.finish(entry, { error: signal?.reason });
-        this.advance();
-      };
       const settle: Entry['settle'] = (outcome) => {
-        signal?.removeEventListener('abort', onAbort);
+        if (signal !== undefined) this.abortables.delete(signal, entry);
         if (outcome === undefined) resolve();
         else reject(outcome.error);
       };
-      const since = this.now;
-      const entry: Entry = { number: ++this.lastNumber, body, headers, waitsForRoom, since, resendAt: 0, settle };
-      signal?.addEventListener('abort', onAbort);
+      const number = ++this.lastNumber;
+      const entry: Entry = { number, body, headers, waitsForRoom, since: this.now, resendAt: 0, settle };
+      if (signal !== undefined) this.abortables.add(signal, entry);
       this.heldBytes += body.length;
       this.waiting.push(entry);
       this.timer ??= setInterval(() => this.review(), this.store.pause);
