@@ -7,6 +7,9 @@ export const DEFAULT_MAILBOX_LIMIT = 4_194_304;
 export const MAX_MAILBOX_LIMIT = 2 ** 25;
 export const MAILBOX_LIMIT_BYTES = 2 ** 30;
 
+/** The main thread copies a message for another node, and must not stall for long over one. */
+export const MAX_REMOTE_MESSAGE = 128 * 2 ** 20;
+
 export const DEFAULT_CALL_TIMEOUT = 30_000;
 export const DEFAULT_STOP_TIMEOUT = 5000;
 export const DEFAULT_BLOCKED_TIMEOUT = 5000;

@@ -9,6 +9,7 @@ import { DROPS_NEWEST, DROPS_OLDEST } from './memory/slot.js';
 import type { SlotSettings } from './memory/table.js';
 import type { Strategy } from './supervision/group.js';
 import type { RestartSettings } from './supervision/restart-policy.js';
+import type { RemoteBirth } from './wire/frame.js';
 
 /** Options are checked at the call that gave them, where the stack still points at the mistake. */
 
@@ -92,6 +93,8 @@ export interface SpawnPlan {
   readonly onFailure: NonNullable<SpawnOptions['onFailure']>;
   readonly restart: RestartSettings;
   readonly resourceLimits: ResourceLimits | undefined;
+  /** For an isolate that is to run on a node of a cluster. */
+  readonly remote?: Pick<RemoteBirth, 'node' | 'member' | 'options'>;
 }
 
 const MEMBER_KEYS = ['name', 'placement', 'concurrency', 'period', 'mailbox', 'resourceLimits'];
@@ -125,6 +128,7 @@ export function readMemberOptions(options: SpawnOptions | undefined, poolSize: n
 
 export function readSpawnOptions(options: SpawnOptions, poolSize: number, more?: readonly string[]): SpawnPlan {
   checkKeys('the spawn options', options, more ? [...SPAWN_KEYS, ...more] : SPAWN_KEYS);
+  if (options.node !== undefined) return readRemoteOptions(options);
   const { name, placement = 'pool', concurrency = 1, period, resourceLimits } = options;
   if (name !== undefined) checkName('name', name);
   if (typeof placement === 'number') checkWhole('a placement on a pool thread', placement, 0, poolSize - 1);
@@ -150,6 +154,17 @@ export function readSpawnOptions(options: SpawnOptions, poolSize: number, more?:
   const restart = readRestartOptions(options.restart);
   const mailbox = readMailboxOptions(options.mailbox);
   return { name, placement, concurrency, period: period ?? 0, mailbox, onFailure, restart, resourceLimits };
+}
+
+/** The node that runs it checks them again, against its own pool. */
+function readRemoteOptions(given: SpawnOptions): SpawnPlan {
+  const { node } = given;
+  checkName('node', node);
+  const options: SpawnOptions = Object.fromEntries(Object.entries(given).filter(([key]) => SPAWN_KEYS.includes(key)));
+  return {
+    ...readSpawnOptions(options, limits.MAX_POOL_THREADS),
+    remote: { node: node as string, member: 0, options },
+  };
 }
 
 export const DEFAULT_PLAN: SpawnPlan = readSpawnOptions({}, 1);

@@ -1,7 +1,7 @@
 import type { SpawnOptions } from './isolate.js';
 import type { Ref } from './ref.js';
 
-export interface FamilyOptions extends SpawnOptions {
+export interface FamilyOptions extends Omit<SpawnOptions, 'node'> {
   /** How long a member may go unused before it is stopped. Default 60,000; `Infinity` for never. */
   idleTimeout?: number;
 }

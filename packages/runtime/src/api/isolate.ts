@@ -25,13 +25,15 @@ export interface GroupOptions {
 export interface Group {
   spawn<Event, Args, Api>(
     definition: IsolateDefinition<Event, Args, Api>,
-    ...rest: ArgsThen<NoInfer<Args>, Omit<SpawnOptions, 'onFailure' | 'restart'>>
+    ...rest: ArgsThen<NoInfer<Args>, Omit<SpawnOptions, 'onFailure' | 'restart' | 'node'>>
   ): Ref<Event, Api>;
 }
 
 export interface SpawnOptions {
   /** Unique in the system while the isolate lives; `lookup` finds it. */
   name?: string;
+  /** In a cluster: the name of the node to run it on, or `'least-loaded'`. Default: this one. */
+  node?: string;
   /** Default `'pool'`. A number picks a pool thread, counting from 0. */
   placement?: 'pool' | 'dedicated' | 'main' | number;
   /** How many async handlers and calls may be under way at once. Default 1. */

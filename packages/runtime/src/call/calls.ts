@@ -25,12 +25,22 @@ const BACKLOG_CHECK_MASK = 63;
 /** Of an isolate that was placed on a thread just as that died. */
 const DIED: Exit = { reason: 'failed', error: 'its thread died' };
 
+const NO_DEADLINE: CallOptions = { timeout: Infinity };
+
+export type Settlers = Pick<Pending, 'resolve' | 'reject'>;
+
 export interface CallOptions extends WaitOptions {
   readonly alias?: Alias;
 }
 
 const resolveCall = (call: Pending): void => call.resolve(call.result);
-const rejectCall = (call: Pending): void => rejectWithCallerStack(call.resolve, call.result, call.owner.name);
+const rejectCall = (call: Pending): void => fail(call, call.result);
+
+/** The caller of a relayed call is on another node, and its stack is added there. */
+function fail(call: Pending, error: unknown): void {
+  if (call.owner.isRelay) call.reject(error);
+  else rejectWithCallerStack(call.resolve, error, call.owner.name);
+}
 
 /** The calls that one thread awaits. Each is settled by whoever takes it out of `pending`, so exactly once. */
 export class Calls {
@@ -48,30 +58,25 @@ export class Calls {
   ) {}
 
   call(target: Watch, method: string, args: unknown[], options: CallOptions | undefined): Promise<unknown> {
-    const { host } = this;
-    const { channel } = target;
-    const owner = currentOwner(host);
-    const to = host.table.hostOf(channel.slot, channel.generation);
-    this.lastId = (this.lastId + 1) & ID_MASK;
-    const call = new Pending(this.lastId, owner, to, target, method, options?.alias);
+    const call = this.create(currentOwner(this.host), target, method, options?.alias);
     const promise = new Promise((resolve, reject) => {
       call.resolve = resolve;
       call.reject = reject;
     });
-    try {
-      options?.signal?.throwIfAborted();
-      if (target.exit !== undefined) throw isolateExited(channel.name, target.exit, `${call.what} was refused`);
-      if (owner.standing === 'ended' || barring(channel, owner, FLAGS & ~STOPPING)) throw this.refusal(call, target);
-      if (to < 0) this.rejectOnExit(call, target);
-      else if (host.deadThreads.has(to)) throw isolateExited(channel.name, DIED, `${call.what} was refused`);
-      else {
-        this.send(call, target, args);
-        this.track(call, options?.timeout, options?.signal);
-      }
-    } catch (error) {
-      call.reject(error);
-    }
+    this.start(call, target, args, options);
     return promise;
+  }
+
+  /**
+   * For a call from another node, which keeps the time. It has no promise, so its outcome keeps its place among the
+   * frames that come here. Returns the function that cancels it.
+   */
+  relay(owner: Owner, target: Watch, method: string, args: unknown[], settlers: Settlers): () => void {
+    const call = this.create(owner, target, method, undefined);
+    call.resolve = settlers.resolve;
+    call.reject = settlers.reject;
+    this.start(call, target, args, NO_DEADLINE);
+    return () => this.withdraw(call);
   }
 
   /** Asks the scheduler, which keeps the time itself. */
@@ -141,6 +146,30 @@ export class Calls {
     return calls.length;
   }
 
+  private create(owner: Owner, target: Watch, method: string, alias: Alias | undefined): Pending {
+    const to = this.host.table.hostOf(target.channel.slot, target.channel.generation);
+    this.lastId = (this.lastId + 1) & ID_MASK;
+    return new Pending(this.lastId, owner, to, target, method, alias);
+  }
+
+  private start(call: Pending, target: Watch, args: unknown[], options: CallOptions | undefined): void {
+    const { channel } = target;
+    const { owner, to } = call;
+    try {
+      options?.signal?.throwIfAborted();
+      if (target.exit !== undefined) throw isolateExited(channel.name, target.exit, `${call.what} was refused`);
+      if (owner.standing === 'ended' || barring(channel, owner, FLAGS & ~STOPPING)) throw this.refusal(call, target);
+      if (to < 0) this.rejectOnExit(call, target);
+      else if (this.host.deadThreads.has(to)) throw isolateExited(channel.name, DIED, `${call.what} was refused`);
+      else {
+        this.send(call, target, args);
+        this.track(call, options?.timeout, options?.signal);
+      }
+    } catch (error) {
+      call.reject(error);
+    }
+  }
+
   private send(call: Pending, { channel }: Watch, args: unknown[]): void {
     const wire = this.host.wireTo(call.to);
     // A blocked thread reads nothing, and calls that have timed out would pile up in its link.
@@ -186,7 +215,7 @@ export class Calls {
       else if (this.swept === 0) this.sweeper.keepAlive(true);
       this.swept++;
     }
-    if (timeout !== undefined || signal !== undefined) this.arm(call, timeout ?? Infinity, signal);
+    if ((timeout ?? Infinity) !== Infinity || signal !== undefined) this.arm(call, timeout ?? Infinity, signal);
   }
 
   private arm(call: Pending, timeout: number, signal: AbortSignal | undefined): void {
@@ -230,13 +259,16 @@ export class Calls {
     call.owner.inOrder(how, call);
   }
 
-  /** Stops waiting, and tells the receiver that it need not go on. */
-  private abandon(call: Pending, error: unknown, withStack = false): void {
-    if (this.take(call.id) === undefined) return;
+  /** Stops waiting, and tells the receiver that it need not go on. Returns false if the call had settled. */
+  private withdraw(call: Pending): boolean {
+    if (this.take(call.id) === undefined) return false;
     const channel = call.target?.channel;
     this.host.signal(call.to, Kind.Cancel, channel?.slot ?? 0, channel?.generation ?? 0, call.id);
-    if (withStack) rejectWithCallerStack(call.resolve, error, call.owner.name);
-    else call.reject(error);
+    return true;
+  }
+
+  private abandon(call: Pending, error: unknown): void {
+    if (this.withdraw(call)) call.reject(error);
   }
 
   private timeOut(call: Pending, timeout: number): void {
@@ -246,13 +278,13 @@ export class Calls {
     const message = call.target
       ? `${call.what} ${between} got no reply within ${timeout} ms; ${advice}`
       : `the task ${quote(call.method)} did not finish within ${timeout} ms; allow more with offload's timeout option`;
-    this.abandon(call, new SkerryError('ERR_CALL_TIMEOUT', message), true);
+    if (this.withdraw(call)) fail(call, new SkerryError('ERR_CALL_TIMEOUT', message));
   }
 
   private rejectOnExit(call: Pending, target: Watch): void {
     void target.exited.then((exit) => {
       const error = isolateExited(target.channel.name, exit, `${call.what} got no reply`);
-      rejectWithCallerStack(call.resolve, error, call.owner.name);
+      fail(call, error);
     });
   }
 

@@ -81,6 +81,7 @@ export class ChannelHandle extends AnyChannel {
     if (this.isSealed || (owner.standing === 'ended' && owner !== host.root)) return this;
     host.table.raise(this.slot, this.generation, SEALED);
     host.signalHost(Kind.Seal, this.slot, this.generation);
+    host.onFlagged(this.slot, this.generation);
     return this;
   }
 

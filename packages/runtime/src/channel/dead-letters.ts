@@ -20,6 +20,7 @@ export const REASONS = {
   'sender-ended': 'the isolate that sent it had ended',
   shutdown: 'the system was shut down',
   'thread-died': 'a thread died',
+  'node-lost': 'its node was lost before it confirmed them',
 } as const;
 
 export type Reason = keyof typeof REASONS;

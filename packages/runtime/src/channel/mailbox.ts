@@ -104,6 +104,11 @@ export class Mailbox {
     return entry instanceof Parcel ? entry.context : undefined;
   }
 
+  /** Is any source open, or about to be? */
+  get hasSources(): boolean {
+    return this.sources?.areOnly(0) === false || this.host.table.countOf(this.slot, S.SOURCES) !== this.sourcesIn;
+  }
+
   private get hasAllEvents(): boolean {
     return this.host.table.countOf(this.slot, S.EVENTS) === this.eventsIn;
   }
@@ -189,7 +194,7 @@ export class Mailbox {
 
   endSource(opener: number, holder: number, isQuiet: boolean): void {
     if (!this.host.deadThreads.has(opener)) this.countSource(opener, holder, isQuiet, -1);
-    if (this.isSealed) this.changed();
+    if (this.isSealed || this.reader.deliversAtOnce) this.changed();
   }
 
   onRecounted(): void {
@@ -247,6 +252,7 @@ export class Mailbox {
     this.host.table.raise(this.slot, this.generation, flag);
     if (this.sources?.areOnly(0) === false) for (const thread of this.sources.holders()) this.nudge(thread);
     this.nudgeWaiting();
+    this.host.onFlagged(this.slot, this.generation);
   }
 
   /** The last reader has left. Events go on queueing in case one comes back, but no producer is kept waiting. */
@@ -263,7 +269,10 @@ export class Mailbox {
   }
 
   reclaim(): void {
-    if (this.audience === 'deaf' && this.closedFor === undefined) this.host.table.lower(this.slot, S.DEAF);
+    if (this.audience === 'deaf' && this.closedFor === undefined) {
+      this.host.table.lower(this.slot, S.DEAF);
+      this.host.onFlagged(this.slot, this.generation);
+    }
     this.audience = 'present';
   }
 

@@ -1,5 +1,7 @@
+import { isRemote, stageForNode } from '../cluster/departure.js';
 import { explainSend, mailboxFull, quote } from '../errors.js';
 import { DEFAULT_MAILBOX_LIMIT, HIGH_WATER_BYTES, MAILBOX_LIMIT_BYTES } from '../limits.js';
+import { MAIN } from '../memory/directory.js';
 import * as S from '../memory/slot.js';
 import type { Owner } from '../thread/owner.js';
 import { Kind } from '../wire/frame.js';
@@ -64,7 +66,7 @@ export function offer(channel: ChannelHandle, owner: Owner, event: unknown, excu
   if (waiting + 1 >= highWater || waiting < 0) {
     channel.takenSeen = words[slot + S.TAKEN];
     waiting = ((gate & ~S.FLAGS) - channel.takenSeen) >> S.COUNT_SHIFT;
-    if (waiting >= words[slot + S.LIMIT] && isRefused(channel, waiting))
+    if (waiting >= words[slot + S.LIMIT] && isRefused(channel, owner, waiting))
       return overflow(channel, event, `${waiting} events`);
   }
 
@@ -73,7 +75,8 @@ export function offer(channel: ChannelHandle, owner: Owner, event: unknown, excu
   const wire = host.wireTo(to);
   let weight: number;
   try {
-    weight = wire.stage(event) >> S.WEIGHT_SHIFT;
+    weight =
+      (to === MAIN && isRemote(host, slot) ? stageForNode(host, wire, event) : wire.stage(event)) >> S.WEIGHT_SHIFT;
   } catch (error) {
     throw explainSend(error, 'event', quote(channel.name));
   }
@@ -108,10 +111,15 @@ function offerOnceMoved(channel: ChannelHandle, owner: Owner, event: unknown, ex
   return offer(channel, owner, event, excused);
 }
 
-/** Only the host can drop the oldest event. If it is too far behind to do so, the newest must go after all. */
-function isRefused({ host, slot }: ChannelHandle, waiting: number): boolean {
+/**
+ * Only the host can drop the oldest event, and only a sender can be thrown at. If the host is too far behind for the
+ * one, or the sender too far away for the other, the newest must go after all.
+ */
+function isRefused({ host, slot }: ChannelHandle, owner: Owner, waiting: number): boolean {
   const { words } = host.table;
-  return !(words[slot + S.STATUS] & S.DROPS_OLDEST) || waiting >= words[slot + S.LIMIT] + DEFAULT_MAILBOX_LIMIT;
+  const status = words[slot + S.STATUS];
+  const isLetIn = status & S.DROPS_OLDEST || (owner.isRelay && !(status & S.DROPS_NEWEST));
+  return !isLetIn || waiting >= words[slot + S.LIMIT] + DEFAULT_MAILBOX_LIMIT;
 }
 
 function overflow(channel: ChannelHandle, event: unknown, held: string): number {

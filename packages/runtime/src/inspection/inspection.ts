@@ -57,15 +57,7 @@ export class Inspection {
   async signalsOf(id: string): Promise<SignalGraph | undefined> {
     const { host, fleet } = this.scheduler;
     const [slot, generation] = id.split('.').map(Number);
-    if (
-      !Number.isInteger(slot) ||
-      slot <= 0 ||
-      slot % S.SLOT_WORDS !== 0 ||
-      slot % S.BLOCK_WORDS >= S.BLOCK_SLOTS * S.SLOT_WORDS
-    )
-      return undefined;
-    host.table.reach(slot);
-    if (slot >= host.table.words.length || generation % 2 === 0) return undefined;
+    if (!host.table.isAddress(slot, generation)) return undefined;
     const reader = host.table.hostOf(slot, generation);
     const query: Query = { is: 'signals', slot, generation };
     if (reader === MAIN) return host.pump.interpose(() => answerQuery(host, query)) as SignalGraph | undefined;
@@ -163,7 +155,7 @@ export class Inspection {
     const { host, labels } = this.scheduler;
     const { words } = host.table;
     const status = words[slot + S.STATUS];
-    if (status & (S.IS_INBOX | S.IS_EXITED)) return undefined;
+    if (status & (S.IS_INBOX | S.IS_EXITED | S.IS_REMOTE)) return undefined;
     const id = keyOf(slot, generation);
     const isStopping = status & S.IS_ENDING || words[slot + S.EVENTS] & S.STOPPING;
     // The host's word first: the gate's can then only be ahead of it.

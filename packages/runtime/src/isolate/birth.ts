@@ -1,22 +1,24 @@
 import type { ChannelHandle } from '../channel/channel.js';
 import { OpenSource, openSource } from '../channel/open-source.js';
 import { QUIET } from '../channel/sources.js';
+import { stageForNode } from '../cluster/departure.js';
 import { MOVING } from '../memory/slot.js';
 import type { Host } from '../thread/host.js';
 import type { Owner } from '../thread/owner.js';
-import { type Birth, Kind } from '../wire/frame.js';
+import { type Birth, Kind, type RemoteBirth } from '../wire/frame.js';
 import type { Wire } from '../wire/network.js';
 
 /** How the channels in an isolate's arguments are held open for its setup. */
 
 /** Returns the channels that are in it. */
-export function stageBirth(host: Host, wire: Wire, birth: Birth): ChannelHandle[] {
+export function stageBirth(host: Host, wire: Wire, birth: Birth | RemoteBirth): ChannelHandle[] {
   const { handles, loopback } = host;
   const outer = handles.channelsMet;
   const channels: ChannelHandle[] = [];
   handles.channelsMet = channels;
   try {
-    if (wire === loopback) loopback.stageList(birth);
+    if (!Array.isArray(birth)) stageForNode(host, wire, birth);
+    else if (wire === loopback) loopback.stageList(birth);
     else wire.stage(birth);
     return channels;
   } finally {

@@ -13,7 +13,7 @@ export class CellExtras {
   wasDown = false;
   refusesCalls = false;
   hasToldCaller = false;
-  claim: 'open' | 'granted' | 'refused' = 'open';
+  claim: 'open' | 'granted' | { readonly error: unknown } = 'open';
 }
 
 /** Stands in until an isolate needs its own. Never written to. */

@@ -6,7 +6,7 @@ import { ChannelHandle } from '../channel/channel.js';
 import type { Reason } from '../channel/dead-letters.js';
 import { Mailbox, type Reader } from '../channel/mailbox.js';
 import type { OpenSource } from '../channel/open-source.js';
-import { mailboxFull, nameTaken } from '../errors.js';
+import { mailboxFull } from '../errors.js';
 import { shardDefinition } from '../family/shard.js';
 import { DEFAULT_STOP_TIMEOUT, MAILBOX_LIMIT_BYTES } from '../limits.js';
 import { MAIN } from '../memory/directory.js';
@@ -112,9 +112,10 @@ export class Cell implements Reader, Runnable {
     else this.onMail();
   }
 
-  onNamed(isGranted: boolean): void {
-    this.more().claim = isGranted ? 'granted' : 'refused';
-    this.onMail();
+  onNamed(isGranted: boolean, error: unknown): void {
+    this.more().claim = isGranted ? 'granted' : { error };
+    if (isGranted || this.state === 'unborn') this.onMail();
+    else if (this.state !== 'exited') this.failForGood(error);
   }
 
   onMail(): void {
@@ -133,7 +134,7 @@ export class Cell implements Reader, Runnable {
   beginIfDue(): void {
     const { life, definition, args } = this;
     const { claim } = this.extras;
-    if (claim === 'refused') this.failForGood(nameTaken(life.name));
+    if (typeof claim === 'object') this.failForGood(claim.error);
     if (this.state !== 'up' || definition === undefined || life.verdict !== undefined) return;
     if (claim === 'open' && this.settings.isClaiming) return;
     this.args = undefined;

@@ -72,6 +72,7 @@ export function announceExit(cell: Cell, exit: Exit): void {
   cell.mark(S.IS_EXITED | (obituary === undefined ? S.IS_COMPLETED : obituary === PLAIN_STOP ? S.IS_STOPPED : 0));
   if (cell.settings.isNamed) host.post(MAIN, Kind.Unname, slot, generation, 0, mailbox.name);
   if (obituary !== undefined && obituary !== PLAIN_STOP) host.post(MAIN, Kind.Remember, slot, generation, 0, obituary);
+  host.onFlagged(slot, generation);
   if (cell.hasParent) tell(cell, parentThread, parentTicket, obituary);
   else if (exit.reason === 'failed') host.report(mailbox.name, exit.error, Boolean(obituary?.wasObserved));
   if (others) for (const { thread, ticket } of others) tell(cell, thread, ticket, obituary);

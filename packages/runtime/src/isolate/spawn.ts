@@ -1,6 +1,7 @@
 import type { SpawnOptions } from '../api/isolate.js';
 import { ChannelHandle } from '../channel/channel.js';
 import { QUIET } from '../channel/sources.js';
+import { spawnRemote } from '../cluster/spawn-remote.js';
 import { explainSend, quote } from '../errors.js';
 import { MAIN } from '../memory/directory.js';
 import { IS_DEDICATED, IS_RESTARTABLE, SEALED } from '../memory/slot.js';
@@ -28,8 +29,9 @@ function place(host: Host, plan: SpawnPlan, name: string): number {
 
 export function spawn(owner: Owner, definition: unknown, args: unknown, options: SpawnOptions | undefined): RefHandle {
   checkDefinition(definition);
-  const plan = options === undefined ? DEFAULT_PLAN : readSpawnOptions(options, owner.host.directory.poolSize);
-  return new RefHandle(spawnBy(owner, definition, args, plan));
+  const plan =
+    options === undefined ? DEFAULT_PLAN : readSpawnOptions(options, owner.host.directory.poolSize, ['node']);
+  return new RefHandle((plan.remote ? spawnRemote : spawnBy)(owner, definition, args, plan));
 }
 
 /** One that restarts and is given no group is a group of its own. */
@@ -45,9 +47,10 @@ export function spawnBy(
   const serial = host.directory.nextSerial();
   const isNamed = plan.name !== undefined;
   const name = plan.name ?? plan.title ?? `${definition.name}#${serial}`;
-  // The program learns of a taken name at once. An isolate cannot, wherever it is: its child fails.
-  const isClaiming = isNamed && owner !== host.root;
-  if (isNamed && !isClaiming) host.scheduler?.checkFree(name);
+  // The program learns at once of a name that its own system has. In every other case the child fails.
+  if (isNamed && owner === host.root) host.scheduler?.checkFree(name);
+  const isClaiming =
+    isNamed && (owner !== host.root || host.gateway?.shares(definition.module, definition.name) === true);
 
   const birth: Birth = [args, definition.module, definition.name, name];
   const { concurrency, period, onFailure } = plan;

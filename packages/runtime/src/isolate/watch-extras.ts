@@ -22,6 +22,8 @@ export class WatchExtras {
   escalates = false;
   /** Unlike `exited`, it does not count as observing a failure. */
   onEnded: (() => void) | undefined = undefined;
+  /** While its real parent is on another node, and can be reached. */
+  remoteParent: { onDrained(hasWorked: boolean): void } | undefined = undefined;
   exitWaiter: Waiter<Exit> | undefined = undefined;
   readyWaiter: Waiter<void> | undefined = undefined;
   enforcement: { readonly at: number; readonly timer: Timer } | undefined = undefined;

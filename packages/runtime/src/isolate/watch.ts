@@ -22,7 +22,8 @@ export class Watch {
   owesAnswer = false;
   pendingCalls = 0;
   extras: Readonly<WatchExtras> = NO_WATCH_EXTRAS;
-  private obituary: Obituary | undefined = undefined;
+  /** Only `onExit` writes it. */
+  obituary: Obituary | undefined = undefined;
   private ticket = -1;
   /** The thread that will answer. */
   private informant = -1;
@@ -98,7 +99,8 @@ export class Watch {
 
   onExit(obituary: Obituary = COMPLETED): void {
     const { exit } = obituary;
-    const { parent } = this;
+    // A parent on another node reports it there.
+    const parent = this.extras.remoteParent === undefined ? this.parent : undefined;
     this.obituary = obituary;
     this.returnTicket();
     this.extras.enforcement?.timer.cancel();

@@ -38,3 +38,22 @@ export function isFromEarlierRun(table: Table, isolate: Place, ancestor: Place):
   const child = findUpwards(table, isolate, (_, parent) => isSame(parent, ancestor));
   return child !== undefined && table.words[child.slot + PARENT_RUN] !== table.words[ancestor.slot + RUN];
 }
+
+/** The nearest isolate above it whose run has ended since it spawned this branch. */
+export function findRestartedAncestor(table: Table, isolate: Place): Place | undefined {
+  const { words } = table;
+  const child = findUpwards(
+    table,
+    isolate,
+    ({ slot }, parent) => parent.generation !== 0 && words[slot + PARENT_RUN] !== words[parent.slot + RUN],
+  );
+  return child && { slot: words[child.slot + PARENT], generation: words[child.slot + PARENT_GENERATION] };
+}
+
+/** For a child whose parent is on another node: makes it one that an earlier run of `ancestor` spawned. */
+export function markFromEarlierRun(table: Table, isolate: Place, ancestor: Place): void {
+  if (!table.isLive(isolate.slot, isolate.generation) || isWithin(table, ancestor, isolate)) return;
+  table.words[isolate.slot + PARENT_RUN] = -1;
+  table.words[isolate.slot + PARENT] = ancestor.slot;
+  Atomics.store(table.words, isolate.slot + PARENT_GENERATION, ancestor.generation);
+}

@@ -7,6 +7,7 @@ const POOL_TURN = 2;
 const IS_SHUTTING_DOWN = 3;
 const ARE_DEAD_LETTERS_READ = 4;
 const LAST_LABEL = 5;
+const IS_CLUSTERED = 6;
 /** From here on: the id of the thread that fills each place in the pool. Only the scheduler writes these. */
 const POOL = 16;
 /** Each place has a cache line: its thread's id, then whether that has work, which only that thread writes. */
@@ -89,6 +90,15 @@ export class Directory {
 
   beginShutdown(): void {
     Atomics.store(this.words, IS_SHUTTING_DOWN, 1);
+  }
+
+  /** Set once, before anything can act on it. */
+  get isClustered(): boolean {
+    return this.words[IS_CLUSTERED] === 1;
+  }
+
+  beginCluster(): void {
+    Atomics.store(this.words, IS_CLUSTERED, 1);
   }
 
   get areDeadLettersRead(): boolean {

@@ -112,6 +112,10 @@ export const IS_STOPPED = 8192;
 export const IS_STOPPING_ITSELF = 16_384;
 /** A run has ended, and the next has not begun. */
 export const IS_DOWN = 32_768;
+/** It stands for an isolate or inbox of another node. */
+export const IS_REMOTE = 65_536;
+/** Another node holds it, so the main thread must hear when its flags change. */
+export const IS_EXPORTED = 131_072;
 
 /** Weights count whole units of 256 bytes, so a small event weighs nothing and saves an atomic write. */
 export const WEIGHT_SHIFT = 8;

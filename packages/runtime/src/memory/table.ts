@@ -122,6 +122,14 @@ export class Table {
       Atomics.and(this.words, slot + S.STATUS, ~S.IS_KILLED);
   }
 
+  /** For numbers from outside the process: could they be those of a channel, past or present? */
+  isAddress(slot: number, generation: number): boolean {
+    const isAligned = slot % S.SLOT_WORDS === 0 && slot % S.BLOCK_WORDS < S.BLOCK_SLOTS * S.SLOT_WORDS;
+    if (!Number.isInteger(slot) || slot < S.BLOCK_WORDS || !isAligned) return false;
+    this.reach(slot);
+    return slot < this.words.length && Number.isInteger(generation) && generation % 2 !== 0;
+  }
+
   generationOf(slot: number): number {
     this.reach(slot);
     return Atomics.load(this.words, slot + S.GENERATION);

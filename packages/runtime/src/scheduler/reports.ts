@@ -63,6 +63,12 @@ export class Reports {
     else if (!wasObserved) this.print(`skerry: ${quote(isolate)} failed: ${inspect(error)}`, true);
   }
 
+  /** Goes to the listeners of `failures`, but is no failure if there are none. */
+  warning(isolate: string, error: Error): void {
+    if (this.failureFeed.isWired) this.failure({ isolate, error, wasObserved: true });
+    else this.print(`skerry: ${error.message}`, false);
+  }
+
   deadLetter(slot: number, generation: number, letter: DeadLetter): void {
     this.tellTaps(letter);
     if (this.letterFeed.isWired) this.guard(() => this.letterFeed.push(letter));

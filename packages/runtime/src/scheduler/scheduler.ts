@@ -76,6 +76,8 @@ export class Scheduler implements Authority, FleetEvents {
         return this.reports.failure(value as Failure);
       case Kind.DeadLetter:
         return this.reports.deadLetter(a, b, value as DeadLetter);
+      case Kind.Flagged:
+        return this.host.gateway?.onFlagged(a);
       case Kind.Link:
         return this.fleet.link(from, a, value);
       case Kind.Dedicate:

@@ -8,6 +8,7 @@ import type { Scheduler } from './scheduler.js';
 import { shutDownSystem } from './shutdown.js';
 
 export const INSPECTION = Symbol.for('skerry.inspection');
+export const SCHEDULER = Symbol('skerry.scheduler');
 
 /** The `System` that a program is given. */
 export class SystemHandle extends ContextHandle {
@@ -37,6 +38,11 @@ export class SystemHandle extends ContextHandle {
   /** For the inspector, which shows more than the API promises. */
   [INSPECTION](): Inspection {
     return this.#scheduler.inspection;
+  }
+
+  /** For `skerry/nats`. */
+  [SCHEDULER](): Scheduler {
+    return this.#scheduler;
   }
 
   shutdown(options?: { timeout?: number }): Promise<void> {

@@ -1,7 +1,7 @@
 import { type CutReason, sourceCut } from '../errors.js';
 import { Cell } from '../isolate/cell.js';
 import type { LastCount } from '../memory/turnstile.js';
-import { cellAt, mailboxAt } from './dispatch.js';
+import { cellAt, mailboxAt, standInAt } from './dispatch.js';
 import type { Host } from './host.js';
 
 /** What the scheduler tells each thread about one that has died, once it has closed the channels hosted there. */
@@ -43,5 +43,7 @@ export function settleDeath(host: Host, notice: DeathNotice, received: number): 
   for (const outflow of host.outflows.all()) outflow.onThreadDeath();
   for (const watch of host.watches.all()) watch.onThreadDeath(thread);
   host.calls.onThreadDeath(thread, error);
-  for (const [slot, generation] of notice.orphans) cellAt(host, slot, generation)?.orphan();
+  for (const [slot, generation] of notice.orphans)
+    (cellAt(host, slot, generation) ?? standInAt(host, slot, generation))?.orphan();
+  host.gateway?.onThreadDeath(thread);
 }

@@ -3,11 +3,12 @@ import { IncomingCall } from '../call/incoming.js';
 import type { Mailbox } from '../channel/mailbox.js';
 import type { OpenSource } from '../channel/open-source.js';
 import { QUIET } from '../channel/sources.js';
+import { isOrder, StandIn } from '../cluster/stand-in.js';
 import { Cell } from '../isolate/cell.js';
 import { addWatcher } from '../isolate/mourners.js';
 import type { Watch } from '../isolate/watch.js';
 import { MAIN } from '../memory/directory.js';
-import { IS_EXITED, IS_INBOX, STATUS } from '../memory/slot.js';
+import { IS_EXITED, IS_INBOX, IS_REMOTE, STATUS } from '../memory/slot.js';
 import { type Birth, type Downfall, type Inquiry, Kind, type Obituary, PLAIN_STOP } from '../wire/frame.js';
 import { slotIn } from '../wire/method-names.js';
 import { unreadable } from '../wire/value-errors.js';
@@ -24,7 +25,14 @@ export function mailboxAt(host: Host, slot: number, generation: number): Mailbox
   if (table.hostOf(slot, generation) !== host.id || table.words[slot + STATUS] & (IS_EXITED | IS_INBOX))
     return undefined;
   // Its `Spawn` has not come yet, or is being read now: a third thread that was given the ref can be quicker.
-  return table.isLive(slot, generation) ? new Cell(host, slot, generation).mailbox : undefined;
+  const standsIn = table.words[slot + STATUS] & IS_REMOTE;
+  if (!table.isLive(slot, generation)) return undefined;
+  return (standsIn ? host.gateway?.createStandIn(slot, generation) : new Cell(host, slot, generation))?.mailbox;
+}
+
+export function standInAt(host: Host, slot: number, generation: number): StandIn | undefined {
+  const reader = host.gateway && slot !== 0 ? mailboxAt(host, slot, generation)?.reader : undefined;
+  return reader instanceof StandIn ? reader : undefined;
 }
 
 export function cellAt(host: Host, slot: number, generation: number): Cell | undefined {
@@ -66,7 +74,7 @@ export function dispatch(
 }
 
 function receiveCall(host: Host, slot: number, generation: number, call: IncomingCall): void {
-  const cell = cellAt(host, slot, generation);
+  const cell = cellAt(host, slot, generation) ?? standInAt(host, slot, generation);
   if (host.tracing !== undefined) call.context = host.tracing.contextFrom(call.from);
   if (cell) cell.receiveCall(call);
   else host.signal(call.from, Kind.Gone, 0, 0, call.id);
@@ -104,6 +112,8 @@ export function dispatchDamaged(
 }
 
 function dispatchRare(host: Host, from: number, kind: Kind, a: number, b: number, c: number, value: unknown): unknown {
+  const standIn = isOrder(kind) ? standInAt(host, a, b) : undefined;
+  if (standIn) return standIn.receiveOrder(from, kind, c, value);
   switch (kind) {
     case Kind.Open:
       return mailboxAt(host, a, b)?.openSource(from, c & ~QUIET, (c & QUIET) !== 0);
@@ -142,7 +152,7 @@ function dispatchRare(host: Host, from: number, kind: Kind, a: number, b: number
     case Kind.Recycle:
       return cellAt(host, a, b)?.recycle();
     case Kind.Named:
-      return cellAt(host, a, b)?.onNamed(c === 1);
+      return cellAt(host, a, b)?.onNamed(c === 1, value);
     case Kind.Watch:
     case Kind.WatchReady: {
       const cell = cellAt(host, a, b);
@@ -177,6 +187,7 @@ function dispatchRare(host: Host, from: number, kind: Kind, a: number, b: number
       return watchAt(host, a, b, c)?.extras.ward?.onDown(value as Downfall);
     case Kind.Drained: {
       const child = watchAt(host, a, b, c);
+      child?.extras.remoteParent?.onDrained(value as boolean);
       return child?.parent?.drain?.onAnswer(child, value as boolean);
     }
     default:

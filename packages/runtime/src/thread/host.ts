@@ -3,6 +3,7 @@ import { Calls } from '../call/calls.js';
 import { DeadLetters } from '../channel/dead-letters.js';
 import type { Mailbox } from '../channel/mailbox.js';
 import type { Outflow } from '../channel/outflow.js';
+import type { Gateway } from '../cluster/gateway.js';
 import { Recent } from '../collections/recent.js';
 import { Tickets } from '../collections/tickets.js';
 import type { Meter } from '../inspection/meter.js';
@@ -12,6 +13,7 @@ import { Habits, Placer } from '../isolate/placer.js';
 import type { Watch } from '../isolate/watch.js';
 import { REMEMBERED_DEAD_THREADS } from '../limits.js';
 import { Directory, MAIN } from '../memory/directory.js';
+import { IS_EXPORTED, STATUS } from '../memory/slot.js';
 import { SlotMap } from '../memory/slot-map.js';
 import { Table } from '../memory/table.js';
 import { Turnstile } from '../memory/turnstile.js';
@@ -88,6 +90,8 @@ export class Host<Net extends Network = Network> implements Receiver {
   readonly tracing: Tracing | undefined;
   /** Only on the main thread. */
   scheduler: Authority | undefined = undefined;
+  /** Only on the main thread, once it has joined a cluster. */
+  gateway: Gateway | undefined = undefined;
   /** Isolates that were spawned here and have not exited. */
   population = 0;
   /** Called when the last of them exits. */
@@ -145,6 +149,12 @@ export class Host<Net extends Network = Network> implements Receiver {
     const thread = this.table.hostOf(slot, generation);
     if (thread >= 0) this.signal(thread, kind, slot, generation, c);
     return thread >= 0;
+  }
+
+  /** Call it after a change of a channel's flags, which other nodes may have to hear of. */
+  onFlagged(slot: number, generation: number): void {
+    if (Atomics.load(this.table.words, slot + STATUS) & IS_EXPORTED)
+      this.signal(MAIN, Kind.Flagged, slot, generation, 0);
   }
 
   /** On the main thread it acts at once, so use it only for what runs no code of the user's. */

@@ -110,6 +110,11 @@ export abstract class Owner {
     return false;
   }
 
+  /** It only passes on what was sent on another node. */
+  get isRelay(): boolean {
+    return false;
+  }
+
   /** It goes on after an error. */
   get resumes(): boolean {
     return false;

@@ -1,4 +1,5 @@
 import type { ResourceLimits } from 'node:worker_threads';
+import type { SpawnOptions } from '../api/isolate.js';
 import type { Exit } from '../api/ref.js';
 
 /**
@@ -53,7 +54,7 @@ export enum Kind {
   GiveUp,
   /** From the parent: end this run, because another member of your group has failed. */
   Recycle,
-  /** From the scheduler. c: 1 if the isolate has its name, 0 if that was taken. */
+  /** From the scheduler. c: 1 if the isolate has its name. Otherwise the value is why not; it may have lost it. */
   Named,
   /** c: the watcher's ticket. */
   Watch,
@@ -104,6 +105,8 @@ export enum Kind {
   Failure,
   /** Value: a `DeadLetter`. */
   DeadLetter,
+  /** An `IS_EXPORTED` channel has other flags now, or its isolate has exited. */
+  Flagged,
   /** a: a thread. Value: the far end of a link to it. */
   Link,
   /** a: a reserved thread. Value: a `Dedication`. */
@@ -130,6 +133,19 @@ export interface IsolateSettings {
 
 /** An array, which is cheaper to copy than an object. Settings are left out when they are the defaults. */
 export type Birth = [args: unknown, module: string, definition: string, name: string, settings?: IsolateSettings];
+
+/** What `Spawn` carries to a stand-in, in place of a `Birth`. */
+export interface RemoteBirth {
+  readonly args: unknown;
+  readonly module: string;
+  readonly definition: string;
+  readonly name: string;
+  readonly node: string;
+  /** Which member of its pool it is; 0 if it has none. */
+  readonly member: number;
+  /** The node that runs it reads these for itself. */
+  readonly options: SpawnOptions;
+}
 
 export interface Obituary {
   readonly exit: Exit;

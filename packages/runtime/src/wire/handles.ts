@@ -1,5 +1,6 @@
 import { type Handles, Locator, type Portable, Unsendable } from '#transport';
 import { type AnyChannel, ChannelHandle, ComposedChannel } from '../channel/channel.js';
+import type { Projection } from '../channel/target.js';
 import { FamilyHandle, MemberChannel, MemberRef } from '../family/family.js';
 import { RefHandle } from '../isolate/ref.js';
 import { Callee } from '../isolate/remote.js';
@@ -14,14 +15,14 @@ const CHANNEL = 0;
 const REF = 1;
 
 /** A channel or ref inside the data of another handle. */
-interface Address {
+export interface Address {
   readonly is: 'channel' | 'ref';
   readonly slot: number;
   readonly generation: number;
   readonly name: string;
 }
 
-type Packed =
+export type Packed =
   | Address
   | {
       readonly is: 'pool' | 'pool-channel' | 'broadcast';
@@ -38,7 +39,9 @@ export class HandleCodec implements Handles {
   /** Set while `spawn` copies its arguments, to learn which channels are in them. */
   channelsMet: ChannelHandle[] | undefined = undefined;
 
-  constructor(private readonly host: Host) {}
+  isLeavingProcess = false;
+
+  constructor(protected readonly host: Host) {}
 
   pack(handle: Portable): Packed | Locator {
     if (handle instanceof ChannelHandle && handle.host === this.host) {
@@ -68,7 +71,7 @@ export class HandleCodec implements Handles {
     return handle instanceof Callee ? handle.withoutOptions() : handle;
   }
 
-  private describe(handle: Portable): Packed {
+  protected describe(handle: Portable): Packed {
     if (handle instanceof ChannelHandle) {
       const address = this.addressOf('channel', handle);
       this.channelsMet?.push(handle);
@@ -94,7 +97,7 @@ export class HandleCodec implements Handles {
     };
   }
 
-  private rebuild(packed: Packed): Portable {
+  protected rebuild(packed: Packed): Portable {
     switch (packed.is) {
       case 'channel':
         return this.channelAt(packed);
@@ -102,7 +105,7 @@ export class HandleCodec implements Handles {
         return this.refAt(packed);
       case 'composed':
         return packed.tasks.reduceRight<AnyChannel>(
-          (inner, task) => new ComposedChannel(inner, this.host.arrivals.taskAt(task)),
+          (inner, task) => new ComposedChannel(inner, this.taskAt(task)),
           this.rebuild(packed.original) as AnyChannel,
         );
       case 'family':
@@ -130,10 +133,18 @@ export class HandleCodec implements Handles {
     }
   }
 
-  private addressOf(is: Address['is'], { host, slot, generation, name }: ChannelHandle): Address {
+  protected addressOf(is: Address['is'], { host, slot, generation, name }: ChannelHandle): Address {
     if (host !== this.host)
       throw new Unsendable('a channel or ref of another system', 'spawn both isolates in one system');
     return { is, slot, generation, name };
+  }
+
+  protected nameTask(task: TaskAddress): TaskAddress {
+    return task;
+  }
+
+  protected taskAt(task: TaskAddress): Projection {
+    return this.host.arrivals.taskAt(task);
   }
 
   private addressesOf(refs: readonly RefHandle[]): Address[] {
@@ -150,7 +161,7 @@ export class HandleCodec implements Handles {
         const advice = 'make the function with defineTask, or send the original channel and compose it there';
         throw new Unsendable('a channel composed from a closure', advice);
       }
-      tasks.push(task);
+      tasks.push(this.nameTask(task));
     }
     return { is: 'composed', original: this.describe(channel), tasks };
   }
@@ -159,7 +170,7 @@ export class HandleCodec implements Handles {
     return { is, name, members: this.addressesOf(members), routing: router.routing };
   }
 
-  private channelAt({ slot, generation, name }: Address): ChannelHandle {
+  protected channelAt({ slot, generation, name }: Address): ChannelHandle {
     return new ChannelHandle(this.host, slot, generation, name);
   }
 

@@ -1,4 +1,3 @@
-import { Feed } from '#reactive';
 import { quote } from '../errors.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
 import type { Dedication } from '../wire/frame.js';
@@ -22,14 +21,11 @@ export class Oversight {
     this.warn(`skerry: ${quote(name)} does not get the heap limit that it asked for: ${override}`);
   }
 
-  /** A warning, so it is no failure if nothing listens. */
   onBlocked(thread: number, marks: readonly number[]): void {
     const scheduler = this.scheduler();
     const { reports, host } = scheduler;
     const blockage = describeBlockage(scheduler, thread, marks, this.blockedTimeout);
-    if (reports.failures instanceof Feed && reports.failures.isWired) {
-      host.pump.soon(() => reports.failure({ ...blockage, wasObserved: true }));
-    } else this.warn(`skerry: ${blockage.error.message}`);
+    host.pump.soon(() => reports.warning(blockage.isolate, blockage.error));
   }
 
   onLostFailure(slot: number, error: unknown): void {

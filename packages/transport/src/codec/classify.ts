@@ -93,6 +93,10 @@ function clonesNatively(value: object): boolean {
   }
 }
 
+export function refuseLocal(value: object): Unsendable {
+  return new Unsendable(`a ${classNameOf(value)}`, 'it cannot go to another node, so send its bytes or plain data');
+}
+
 export function refusePrimitive(value: unknown): Unsendable {
   return typeof value === 'symbol'
     ? new Unsendable('a symbol', 'send a string')

@@ -20,4 +20,6 @@ export interface Handles {
   unpack(data: unknown): unknown;
   /** What stands for the handle in a copy on the same thread. May throw `Unsendable`. */
   keep(handle: Portable): unknown;
+  /** While true, what only a port can carry is refused. Buffers still pass, as a packet's natives. */
+  readonly isLeavingProcess?: boolean;
 }

@@ -1,6 +1,6 @@
 import type { MessagePort } from 'node:worker_threads';
 import { copyBytes } from './binary.js';
-import { classify, type INSTANCE, isDense } from './classify.js';
+import { classify, type INSTANCE, isDense, refuseLocal } from './classify.js';
 import type { Handles, Portable } from './handles.js';
 import { Kind } from './kind.js';
 import { MAX_DEPTH, MAX_SIZE, OBJECT_WEIGHT, RECURSION_DEPTH, SLOT_WEIGHT } from './limits.js';
@@ -91,6 +91,7 @@ export abstract class Traversal {
   private special(source: object, kind: Kind | typeof INSTANCE, depth: number): unknown {
     if (depth >= MAX_DEPTH) throw refuseDepth();
     this.weigh(OBJECT_WEIGHT);
+    if ((kind === Kind.Port || kind === Kind.Native) && this.handles.isLeavingProcess) throw refuseLocal(source);
     switch (kind) {
       case Kind.Handle:
         return this.handle(source, depth);
