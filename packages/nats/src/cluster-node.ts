@@ -1,0 +1,270 @@
+import { randomBytes } from 'node:crypto';
+import { computed, type Signal, signal } from 'skerry/reactive';
+import {
+  type ChannelHandle,
+  DEFAULT_STOP_TIMEOUT,
+  type Gateway,
+  type Host,
+  type NameQuery,
+  type Scheduler,
+  shutDown,
+  systemClock,
+  type Timer,
+} from '#runtime';
+import type { Catalog } from './catalog.js';
+import { type Client, unavailable } from './client.js';
+import { farewell, PARTING_TIME, withinTime } from './farewell.js';
+import { Line } from './line.js';
+import { MAX_PACKET_BYTES } from './link/packet.js';
+import { Bucket } from './membership/bucket.js';
+import { Claims } from './membership/claims.js';
+import { ClusterNames } from './membership/cluster-names.js';
+import { claimNodeName, isGone, meetOthers, nodeNameTaken } from './membership/joining.js';
+import { LoadMeter } from './membership/load-meter.js';
+import type { Notice } from './membership/notice.js';
+import { Placement } from './membership/placement.js';
+import { Roster, TICKS } from './membership/roster.js';
+import { Exports } from './peer/exports.js';
+import type { LocalNode } from './peer/local-node.js';
+import type { Peer } from './peer/peer.js';
+import { Peers } from './peer/peers.js';
+import { RemoteChild } from './peer/remote-child.js';
+import { Subjects } from './subjects.js';
+
+/** Whatever floods a node with bad frames must not flood its log too. */
+const REPORTS_A_TICK = 10;
+
+export interface NodeSettings {
+  readonly cluster: string;
+  readonly name: string;
+  readonly catalog: Catalog;
+  readonly timeout: number;
+  readonly replicas: number;
+}
+
+/** Wires the parts of a node to each other, to the runtime and to NATS. */
+export class ClusterNode implements Gateway, LocalNode {
+  readonly id: string = randomBytes(8).toString('hex');
+  readonly host: Host;
+  readonly catalog: Catalog;
+  readonly exports: Exports;
+  readonly packetBytes: number;
+  readonly nodes: Signal<readonly string[]> = computed(() => this.liveNodes.get());
+  private readonly liveNodes = signal<readonly string[]>([]);
+  private readonly line: Line;
+  private readonly roster: Roster;
+  private readonly peers: Peers;
+  private readonly bucket: Bucket;
+  private readonly claims: Claims;
+  private readonly names: ClusterNames;
+  private readonly placement: Placement;
+  private state: 'joining' | 'joined' | 'left' = 'joining';
+  private ticker: Timer | undefined = undefined;
+  private deadline: Timer | undefined = undefined;
+  private closing: Promise<void> | undefined = undefined;
+  private reportsLeft = REPORTS_A_TICK;
+
+  constructor(
+    readonly scheduler: Scheduler,
+    private readonly client: Client,
+    private readonly settings: NodeSettings,
+    private readonly beforeLeaving: () => Promise<void>,
+  ) {
+    const { id } = this;
+    const { name, timeout, catalog } = settings;
+    const { host } = scheduler;
+    const subjects = new Subjects(settings.cluster);
+    const meter = new LoadMeter(scheduler);
+    const card = { name, timeout, threads: host.directory.poolSize, definitions: catalog.isolateNames };
+    const onRefused = (error: Error): void => this.warn(error);
+    this.host = host;
+    this.catalog = catalog;
+    this.exports = new Exports(host);
+    this.packetBytes = Math.min(client.connection.info?.max_payload ?? Infinity, MAX_PACKET_BYTES);
+    this.line = new Line(client, subjects, id, timeout, {
+      onPacket: (packet) => this.onPacket(packet),
+      onNotice: (notice) => this.onNotice(notice),
+      introduce: () => this.roster.card,
+      onRefused,
+      onReconnected: () => this.onReconnected(),
+      onClosed: (cause) => this.dropOut(unavailable('stay in the cluster', cause)),
+    });
+    this.roster = new Roster({ id, card, load: meter.measure(), placed: 0 }, this.line, () => meter.measure(), {
+      onChanged: () => host.pump.soon(() => this.publishNodes()),
+      onMet: (other) => this.peers.onReturn(other),
+      onLost: (other, why) => this.peers.lose(other, why),
+    });
+    this.peers = new Peers(this, {
+      onNeeded: (other) => this.roster.watch(other),
+      onHeard: (other) => this.roster.onHeard(other),
+      isPresent: (other) => this.roster.has(other),
+      onRefused,
+    });
+    this.bucket = new Bucket(client, subjects.bucket, settings.replicas, Math.min(timeout, 5000));
+    this.claims = new Claims(this.bucket, id, timeout, (key) => this.line.broadcast({ is: 'claimed', from: id, key }));
+    this.names = new ClusterNames(this, this.claims, timeout, (other) => isGone(this.line, id, other));
+    this.placement = new Placement(this.roster);
+  }
+
+  async join(): Promise<void> {
+    const { host, bucket, claims, line } = this;
+    const { name } = this.settings;
+    try {
+      line.listen();
+      const isHeldBy = async (other: string): Promise<boolean> => !(await isGone(line, this.id, other));
+      await claimNodeName(bucket, claims, name, isHeldBy, () => this.dropOut(nodeNameTaken(name)));
+      if (host.directory.isShuttingDown) throw shutDown('join a cluster');
+      host.gateway = this;
+      host.directory.beginCluster();
+      this.state = 'joined';
+      line.listenToAll();
+      this.tick();
+      await this.scheduler.names.shareAll();
+      await meetOthers(bucket, claims, this.roster);
+      this.publishNodes();
+    } catch (error) {
+      await this.close();
+      throw error;
+    }
+  }
+
+  publish(to: string, packet: Buffer): void {
+    if (to === this.id) this.host.pump.soon(() => this.peers.onPacket(packet));
+    else this.line.send(to, packet);
+  }
+
+  peerOf(id: string): Peer {
+    return this.peers.of(id);
+  }
+
+  describe(id: string): string {
+    return this.roster.describe(id);
+  }
+
+  place(node: string, definition: string, member: number, thread: number): string {
+    if (this.state === 'left') throw unavailable('spawn on a node', 'this node has left the cluster');
+    return this.placement.choose(node, definition, member, thread);
+  }
+
+  giveUp(peer: Peer, why: string): void {
+    this.peers.giveUp(peer, why);
+  }
+
+  createStandIn(slot: number, generation: number): RemoteChild {
+    return new RemoteChild(this, slot, generation);
+  }
+
+  onFlagged(slot: number): void {
+    for (const lease of this.exports.on(slot)) lease.review();
+  }
+
+  onThreadDeath(thread: number): void {
+    this.placement.onThreadDeath(thread);
+    for (const peer of this.peers.all()) peer.onThreadDeath(thread);
+  }
+
+  shares(module: string, definition: string): boolean {
+    return this.catalog.has(module, definition);
+  }
+
+  claim(name: string): Promise<void> {
+    return this.names.claim(name);
+  }
+
+  release(name: string): void {
+    this.names.release(name);
+  }
+
+  find(query: NameQuery, signal: AbortSignal): Promise<ChannelHandle | undefined> {
+    return this.names.find(query, signal);
+  }
+
+  async stop(timeout: number): Promise<void> {
+    const peers = this.peers.all();
+    if (this.state === 'joined') this.roster.beat();
+    for (const { standIns } of peers) standIns.tellOfStops();
+    this.deadline = systemClock.after(timeout + PARTING_TIME, () => {
+      for (const { standIns } of this.peers.all())
+        for (const child of standIns.all()) if (child instanceof RemoteChild) child.abandon();
+    });
+    await Promise.all(peers.map(({ relay }) => relay.stopChildren(timeout)));
+  }
+
+  close(): Promise<void> {
+    this.deadline?.cancel();
+    this.closing ??= this.leave(this.state === 'joined');
+    return this.closing;
+  }
+
+  private async leave(isInOrder: boolean): Promise<void> {
+    const { connection } = this.client;
+    await this.beforeLeaving();
+    if (isInOrder) await withinTime(DEFAULT_STOP_TIMEOUT, farewell(this.host, this.peers.all(), this.line));
+    this.end('this node has left the cluster');
+    await withinTime(PARTING_TIME, this.claims.close());
+    this.line.broadcast({ is: 'goodbye', from: this.id });
+    if (this.line.isConnected) await withinTime(PARTING_TIME, connection.flush());
+    await connection.close();
+  }
+
+  /** For what no reconnection mends. */
+  private dropOut(error: Error): void {
+    if (this.state !== 'joined') return;
+    this.host.report(this.settings.name, error, false);
+    this.end('this node has dropped out of the cluster');
+    this.closing ??= this.leave(false);
+  }
+
+  private end(why: string): void {
+    this.state = 'left';
+    this.ticker?.cancel();
+    this.peers.close(why);
+    this.roster.close();
+  }
+
+  private tick(): void {
+    const { timeout } = this.settings;
+    this.ticker = systemClock.after(timeout / TICKS, () => this.tick());
+    this.reportsLeft = REPORTS_A_TICK;
+    this.roster.tick();
+    if (this.line.isConnected) this.claims.tick();
+    for (const peer of this.peers.all()) {
+      const patience = this.roster.patienceWith(peer.id);
+      peer.session.tick();
+      // A tick later than for silence, which is the likelier cause and the better explanation.
+      if ((peer.session.stalledTicks - 2) * timeout >= TICKS * patience)
+        this.peers.giveUp(peer, `frames for it did not get through for ${patience} ms`);
+    }
+  }
+
+  private onPacket(packet: Buffer): void {
+    if (this.state === 'joined') this.host.pump.interpose(() => this.peers.onPacket(packet));
+  }
+
+  private onNotice(notice: Notice): void {
+    if (this.state !== 'joined') return;
+    if (notice.is !== 'claimed') this.roster.onNotice(notice);
+    else if (notice.from !== this.id) {
+      void this.claims.review(notice.key);
+      this.names.onClaimed(notice.key);
+    }
+  }
+
+  private onReconnected(): void {
+    if (this.state !== 'joined') return;
+    this.roster.beat();
+    for (const { session } of this.peers.all()) session.probe();
+    void this.claims.reviewAll();
+  }
+
+  private publishNodes(): void {
+    const names = [...new Set(this.roster.members.map(({ card }) => card.name))].sort();
+    const last = this.liveNodes.peek();
+    if (names.length === last.length && names.every((name, index) => name === last[index])) return;
+    this.host.root.guard(() => this.liveNodes.set(names));
+  }
+
+  private warn(error: Error): void {
+    if (this.reportsLeft-- > 0) this.host.pump.soon(() => this.scheduler.reports.warning(this.settings.name, error));
+  }
+}
