@@ -73,6 +73,7 @@ test.each([
   system.deadLetters.subscribe(({ event }) => lost.add(event));
   system.failures.subscribe(({ error }) => error.code === 'ERR_NOT_STORED' && lost.add(error.event));
   orders.receive(() => {});
+  await orders.publish('before');
   cable.cut();
   for (let n = 0; n < 1000; n++) orders.channel.send(n);
   const outcome = codeOf(orders.publish('direct'));

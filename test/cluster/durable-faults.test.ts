@@ -87,6 +87,29 @@ test.each(['SIGTERM', 'SIGKILL'])('events and their ids outlast a server that ge
   expect((await readAll(numbers)).sort()).toEqual([1, 2]);
 });
 
+test('a full channel keeps its oldest event when the server is killed, and does not stay full', async () => {
+  const server = await startOwnServer();
+  const { cluster } = await startNode(server, 'shop', 1000);
+  const numbers = await cluster.durable('numbers', { limit: 10 });
+  const log = createLog();
+  let isBroken = true;
+  const handle = (number) => {
+    if (number === 0 && isBroken) throw new Error('not yet');
+    log.add(number);
+  };
+  numbers.receive(handle, { attempts: 1000, minDelay: 100, maxDelay: 100 });
+  for (let number = 0; number < 50; number++) {
+    await numbers.publish(number);
+    await log.reach(number);
+  }
+  await server.stop('SIGKILL');
+  isBroken = false;
+  await server.start();
+  await log.until((entries) => entries.includes(0));
+  const { count } = await startOperator(server);
+  await expect.poll(() => count(STREAM), { timeout: 30_000 }).toBe(0);
+});
+
 test('through a cut, publishing stores each event once, and receiving goes on', async () => {
   const server = await startOwnServer();
   const cable = await createCable(server.port);

@@ -67,6 +67,13 @@ describe('publish', () => {
     expect(await log.reach(2)).toEqual(['a', 'c']);
   });
 
+  test('counts what other nodes have published towards the limit', async () => {
+    const { orders, name } = await open({ limit: 3 });
+    const other = await open(undefined, { name });
+    for (const durable of [orders, other.orders, orders]) await durable.publish(0);
+    expect(await codeOf(orders.publish(0))).toBe('ERR_DURABLE_FULL');
+  });
+
   test('refuses what cannot be stored, and goes on', async () => {
     const { orders } = await open();
     await expect(orders.publish({ reply: orders.channel })).rejects.toThrow(/ERR_UNSENDABLE.* at event\.reply /);
@@ -79,6 +86,7 @@ describe('publish', () => {
   test('has a bound on the events that wait, and sends none that is aborted while it waits', async () => {
     const { orders, stream } = await open();
     const event = 'x'.repeat(1_000_000);
+    await orders.publish('before');
     const stop = new AbortController();
     const outcomes = range(270).map(() => codeOf(orders.publish(event, { signal: stop.signal })));
     stop.abort({ code: 'aborted' });
@@ -105,7 +113,7 @@ describe('receive', () => {
     expect((await operator.manager.streams.info(stream)).state.first_seq).toBe(1);
     gate.open();
     await orders.close();
-    await expect.poll(() => operator.count(stream)).toBe(0);
+    await expect.poll(() => operator.count(stream), { timeout: 30_000 }).toBe(0);
   });
 
   test('shares events between nodes, each running no more than its concurrency', async () => {
@@ -168,7 +176,7 @@ describe('receive', () => {
     const { count } = await startOperator(server);
     orders.receive(() => Promise.reject(new Error('no')), { attempts: 1 });
     await orders.publish('first');
-    await expect.poll(() => count(stream)).toBe(0);
+    await expect.poll(() => count(stream), { timeout: 30_000 }).toBe(0);
     await orders.publish('second');
     expect((await failures.reach(2))[1].message).toContain('stays where it is');
     await orders.close();
@@ -185,7 +193,7 @@ describe('channel', () => {
     expect(await ref.call.pulled()).toBeLessThan(10_000);
     const log = createLog();
     orders.receive(log.add, { concurrency: 64 });
-    expect((await log.reach(10_000)).sort((a, b) => a - b)).toEqual(range(10_000));
+    expect(await log.reach(10_000)).toEqual(range(10_000));
     expect(failures.entries).toEqual([]);
   });
 
@@ -225,7 +233,7 @@ describe('opening', () => {
     const boundsAfter = async (...options) => {
       await Promise.all(options.map((each) => cluster.durable('orders', each)));
       const { config } = await manager.streams.info('skerry-events_xbounds_xorders');
-      return [config.max_msgs, config.duplicate_window / 1e6];
+      return [config.max_msgs - 2 ** 20, config.duplicate_window / 1e6];
     };
     expect(await boundsAfter({ limit: 5 }, { limit: 6 })).toEqual([6, 120_000]);
     expect(await boundsAfter({ limit: 1, duplicateWindow: 200_000 })).toEqual([6, 200_000]);

@@ -13,6 +13,12 @@ export interface Bounds {
 export const CONSUMER = 'receivers';
 export const NANOS_PER_MS = 1_000_000;
 
+/**
+ * How far the server's limit lies above the channel's, which publishers keep. A server that was killed takes the events
+ * that it removed last for stored again, and then deletes the oldest, handled or not, until it is within its limit.
+ */
+export const RESERVE = 1_048_576;
+
 /** Events that are being handled or wait for another attempt, over all receivers. */
 const MOST_UNACKNOWLEDGED = 65_536;
 const MOST_RECEIVERS = 4096;
@@ -29,7 +35,7 @@ export class Layout {
     const [clusterToken, channelToken] = [tokenOf(cluster), tokenOf(channel)];
     const common = { storage: 'file', num_replicas: replicas } as const;
     // Bounded by count alone: the server sets a stream's `max_bytes` aside in advance, used or not.
-    const bounded = { discard: 'new', max_msgs: limit, duplicate_window: duplicateWindow * NANOS_PER_MS } as const;
+    const bounded = { discard: 'new', duplicate_window: duplicateWindow * NANOS_PER_MS } as const;
     this.prefix = `skerry.${clusterToken}.durable.${channelToken}`;
     this.events = {
       ...common,
@@ -37,6 +43,7 @@ export class Layout {
       name: `skerry-events_x${clusterToken}_x${channelToken}`,
       subjects: [`${this.prefix}.events`],
       retention: 'workqueue',
+      max_msgs: limit + RESERVE,
     };
     this.aside = {
       ...common,
@@ -44,6 +51,7 @@ export class Layout {
       name: `skerry-aside_x${clusterToken}_x${channelToken}`,
       subjects: [`${this.prefix}.aside`],
       retention: 'limits',
+      max_msgs: limit,
     };
     this.attempts = {
       ...common,

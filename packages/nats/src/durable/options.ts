@@ -6,6 +6,7 @@ import type { Bounds } from './layout.js';
 const LONGEST_ID = 256;
 const LONGEST_DURATION = 2 ** 31 - 1;
 const MOST_CONCURRENT = 4096;
+const HIGHEST_LIMIT = 2 ** 40;
 const DEFAULT_LIMIT = 1_048_576;
 const DEFAULT_WINDOW = 120_000;
 /** The server refuses a shorter one. */
@@ -22,7 +23,7 @@ export function checkId(what: string, id: string): void {
 export function readDurableOptions<T>(options: DurableOptions<T>, timeout: number): Bounds {
   checkKeys("the durable channel's options", options, ['id', 'limit', 'duplicateWindow']);
   if (options.id !== undefined) checkFunction('the id option', options.id);
-  checkWhole('limit', options.limit, 1, Number.MAX_SAFE_INTEGER);
+  checkWhole('limit', options.limit, 1, HIGHEST_LIMIT);
   // The server must still know an id at its last retry.
   const shortest = Math.max(SHORTEST_WINDOW, Math.ceil(2 * timeout));
   checkWhole('duplicateWindow', options.duplicateWindow, shortest, LONGEST_DURATION);

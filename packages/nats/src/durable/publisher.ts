@@ -1,13 +1,14 @@
 import type { Msg, MsgHdrs, Subscription } from '@nats-io/transport-node';
 import { SkerryError } from 'skerry/reactive';
-import { explainSend, messageOf, Queue } from '#runtime';
-import { unavailable } from '../client.js';
+import { explainSend, Queue } from '#runtime';
 import { Abortables } from './abortable.js';
 import { ASIDE_HEADROOM } from './aside.js';
+import { Capacity } from './capacity.js';
 import { escapeHeader, Header } from './format/headers.js';
 import { VERSION } from './format/version.js';
 import { writeBody } from './format/write.js';
-import { isFull, type Store } from './store.js';
+import { AT_LIMIT, explainRefusal, isFull, readAnswer } from './refusal.js';
+import type { Store } from './store.js';
 
 /** What may be on its way to the server, and what may be unanswered in all. */
 const WINDOW = { events: 512, bytes: 8 * 2 ** 20 };
@@ -53,15 +54,19 @@ export class Publisher {
     for (const entry of entries) this.finish(entry, { error });
     this.advance();
   });
+  private isMeasuring = false;
+  private readonly capacity: Capacity;
   private readonly inbox: string;
   private readonly replies: Subscription;
   private readonly forgetPresence: () => void;
 
   constructor(private readonly store: Store) {
+    this.capacity = new Capacity(store);
     this.inbox = store.newInbox();
     this.replies = store.listen(`${this.inbox}.*`, (reply) => this.onReply(reply));
     this.forgetPresence = store.presence.onReturn(() => {
       for (const entry of this.flying.values()) this.transmit(entry);
+      this.advance();
     });
   }
 
@@ -118,20 +123,51 @@ export class Publisher {
 
   private advance(): void {
     const { waiting, flying } = this;
-    while (waiting.length > 0 && flying.size < WINDOW.events && this.flyingBytes < WINDOW.bytes) {
-      const entry = waiting.shift();
-      if (entry.settle === undefined) {
-        this.heldBytes -= entry.body.length;
-        continue;
-      }
-      flying.set(entry.number, entry);
-      this.flyingBytes += entry.body.length;
-      this.transmit(entry);
+    while (waiting.length > 0) {
+      const entry = waiting.peek();
+      if (entry.settle !== undefined) {
+        if (flying.size >= Math.min(WINDOW.events, this.capacity.room) || this.flyingBytes >= WINDOW.bytes) break;
+        flying.set(entry.number, entry);
+        this.flyingBytes += entry.body.length;
+        this.transmit(entry);
+      } else this.heldBytes -= entry.body.length;
+      waiting.shift();
     }
     if (flying.size > 0) return;
+    if (waiting.length > 0) {
+      if (!this.isMeasuring && this.store.presence.isUp) void this.lookForRoom();
+      return;
+    }
     clearInterval(this.timer);
     this.timer = this.lastRefusal = undefined;
     for (const resolve of this.onIdle.splice(0)) resolve();
+  }
+
+  /** If there is none, the events that wait for it go on waiting, and the timer looks again. */
+  private async lookForRoom(): Promise<void> {
+    const { waiting, lastNumber } = this;
+    this.isMeasuring = true;
+    try {
+      await this.capacity.measure();
+    } catch (error) {
+      this.lastRefusal = error;
+      return void this.store.repair();
+    } finally {
+      this.isMeasuring = false;
+    }
+    this.lastRefusal = this.capacity.room > 0 ? undefined : new Error(AT_LIMIT);
+    if (this.lastRefusal !== undefined) {
+      const outcome = { error: explainRefusal(this.store.title, this.lastRefusal) };
+      for (let left = waiting.length; left > 0; left--) {
+        const entry = waiting.shift();
+        // Room may have been made between the measurement and a later call.
+        if (!entry.waitsForRoom && entry.number <= lastNumber) this.finish(entry, outcome);
+        if (entry.settle === undefined) this.heldBytes -= entry.body.length;
+        else waiting.push(entry);
+      }
+      if (waiting.length > 0 && this.lastNumber === lastNumber) return;
+    }
+    this.advance();
   }
 
   private transmit(entry: Entry): void {
@@ -144,16 +180,18 @@ export class Publisher {
   private onReply(reply: Msg): void {
     const entry = this.flying.get(Number(reply.subject.slice(this.inbox.length + 1)));
     if (entry === undefined) return;
-    const refusal = refusalIn(reply);
-    if (refusal === undefined) {
+    const answer = readAnswer(reply);
+    if (typeof answer === 'number') {
+      this.capacity.onStored(answer);
       this.lastStoredAt = this.now;
       this.lastRefusal = undefined;
       this.finish(entry, undefined);
     } else {
-      this.lastRefusal = refusal;
+      this.lastRefusal = answer;
       entry.resendAt = 0;
       if (reply.data.length === 0) void this.store.repair();
-      else if (isFull(refusal) && !entry.waitsForRoom) this.finish(entry, { error: this.explainFailure('') });
+      else if (isFull(answer) && !entry.waitsForRoom)
+        this.finish(entry, { error: explainRefusal(this.store.title, answer) });
     }
     this.advance();
   }
@@ -187,19 +225,6 @@ export class Publisher {
   }
 
   private explainFailure(otherwise: string): SkerryError {
-    const { lastRefusal: cause, store } = this;
-    if (!isFull(cause)) return unavailable(`store an event in ${store.title}`, cause ?? new Error(otherwise));
-    const advice = 'publish again when receivers have caught up, or raise its limit';
-    return new SkerryError('ERR_DURABLE_FULL', `${store.title} is full (${messageOf(cause)}); ${advice}`, { cause });
-  }
-}
-
-/** Only a reply that gives a place in a stream means stored. */
-function refusalIn(reply: Msg): Error | undefined {
-  try {
-    const { seq, error } = reply.json<{ seq?: number; error?: { description: string } }>();
-    return seq && !error ? undefined : new Error(error?.description ?? 'the server gave no sequence number');
-  } catch {
-    return new Error('no stream answers');
+    return explainRefusal(this.store.title, this.lastRefusal ?? new Error(otherwise));
   }
 }

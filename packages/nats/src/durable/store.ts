@@ -7,12 +7,14 @@ import { quote } from '#runtime';
 import type { DurableContext } from './context.js';
 import { type Bounds, CONSUMER, consumerPlan, type Layout, NANOS_PER_MS, type StreamPlan } from './layout.js';
 import { Presence } from './presence.js';
+import { isFull } from './refusal.js';
 
 /** The server's `err_code` for what is not there. */
 export const Missing = { consumer: 10_014, message: 10_037, stream: 10_059 } as const;
 
 const NAME_IN_USE = 10_058;
 const UNAVAILABLE = 503;
+const LONGEST_DELETION = 2500;
 
 /** One channel's streams and consumer on the server, and the means to reach them. */
 export class Store {
@@ -50,7 +52,8 @@ export class Store {
     const { events, aside, attempts } = this.layout;
     for (const plan of [events, aside]) {
       const config = (await this.findStream(plan)) ?? (await this.addStream(plan));
-      const limit = config.max_msgs < 0 ? config.max_msgs : Math.max(config.max_msgs, asked.limit ?? 0);
+      const keepsLimit = asked.limit === undefined || config.max_msgs < 0;
+      const limit = keepsLimit ? config.max_msgs : Math.max(config.max_msgs, plan.max_msgs ?? 0);
       const window = Math.max(config.duplicate_window, (asked.duplicateWindow ?? 0) * NANOS_PER_MS);
       if (limit === config.max_msgs && window === config.duplicate_window) continue;
       await this.manager.streams.update(plan.name, { max_msgs: limit, duplicate_window: window });
@@ -129,6 +132,9 @@ export class Store {
   }
 
   private async remake(): Promise<void> {
+    // The server says that a stream is gone before it removes the files, and would take a successor's with them.
+    await sleep(Math.min(this.context.timeout / 4, LONGEST_DELETION), undefined, { ref: false });
+    if (this.isClosed) return;
     const { events, aside, attempts } = this.layout;
     for (const plan of [events, aside, attempts]) {
       if ((await this.findStream(plan)) !== undefined || this.isClosed) continue;
@@ -155,10 +161,4 @@ export class Store {
     // Another node came first, with other bounds.
     return added?.config ?? (await this.manager.streams.info(plan.name)).config;
   }
-}
-
-/** The server's code for a failed write also covers a store that is closing, so only its words tell. */
-export function isFull(error: unknown): boolean {
-  const words = /maximum (messages|bytes) exceeded|insufficient resources|resource limits exceeded/;
-  return error instanceof Error && words.test(error.message);
 }
