@@ -90,7 +90,7 @@ export class ClusterNode implements Gateway, LocalNode {
       onClosed: (cause) => this.dropOut(unavailable('stay in the cluster', cause)),
     });
     this.roster = new Roster({ id, card, load: meter.measure(), placed: 0 }, this.line, () => meter.measure(), {
-      onChanged: () => host.pump.soon(() => this.publishNodes()),
+      onChanged: () => host.pump.interpose(() => this.publishNodes()),
       onMet: (other) => this.peers.onReturn(other),
       onLost: (other, why) => this.peers.lose(other, why),
     });

@@ -85,6 +85,8 @@ export interface SpawnPlan {
   readonly name: string | undefined;
   /** A name that is not registered. */
   readonly title?: string;
+  /** From its parent's node, so that both nodes know it by one name. */
+  readonly serial?: number;
   readonly placement: NonNullable<SpawnOptions['placement']> | 'here';
   readonly concurrency: number;
   /** 0 for none. */

@@ -38,7 +38,7 @@ export enum Op {
   Cancel,
   Watch,
   WatchReady,
-  /** An isolate above it is stopping, so it may still send to others that are. */
+  /** It is part of a stop, whose order will follow. */
   Stopping,
   /** Value: the channel of an isolate above it, whose run has ended. */
   Outlived,

@@ -63,14 +63,14 @@ export class Leases {
     this.add(id, new Watch(new ChannelHandle(host, slot, generation, name)));
   }
 
-  private spawn(id: number, { args, definition, title, options, held }: SpawnOrder): void {
+  private spawn(id: number, { args, definition, serial, options, held }: SpawnOrder): void {
     const { node, relay, outbox } = this.peer;
     const { host } = node;
-    expect(typeof definition === 'string' && typeof title === 'string', 'a spawn');
+    expect(typeof definition === 'string' && Number.isInteger(serial), 'a spawn');
     expect(Array.isArray(held) && held.every((channel) => channel instanceof ChannelHandle), 'channels to hold');
     let watch: Watch;
     try {
-      const plan = { ...readSpawnOptions(options, host.directory.poolSize), title };
+      const plan = { ...readSpawnOptions(options, host.directory.poolSize), serial };
       relay.held = new Set(held.map(({ slot }) => slot));
       watch = spawnBy(relay, node.catalog.isolate(definition), args, plan);
     } catch (error) {

@@ -250,6 +250,7 @@ export class RemoteChannel extends StandIn implements Origin {
     const weightBefore = words[slot + WEIGHT_OUT];
     const entry = mailbox.take();
     if (mailbox.tookFault) {
+      this.tellOfOrders();
       this.post(Op.Fault, 0, entry);
       return;
     }
@@ -258,6 +259,13 @@ export class RemoteChannel extends StandIn implements Origin {
     words[slot + WEIGHT_OUT] = weightBefore;
     this.uncredited++;
     this.post(Op.Event, weight, entry, nextContext);
+  }
+
+  /** A stop or kill cuts this node's sources at once, and the cut must not reach the isolate before the order does. */
+  private tellOfOrders(): void {
+    const { host, slot, generation } = this.mailbox;
+    if (Atomics.load(host.table.words, slot + STATUS) & IS_KILLED) this.post(Op.Kill);
+    else if (host.table.flagsOf(slot, generation) & STOPPING) this.post(Op.Stopping);
   }
 
   private onCredit(credit: Credit): void {

@@ -10,6 +10,7 @@ import {
   type OpenSource,
   quote,
   type RemoteBirth,
+  SERIAL,
 } from '#runtime';
 import { expect } from '../errors.js';
 import { Op } from '../link/frame.js';
@@ -18,7 +19,7 @@ import { RemoteChannel } from './remote-channel.js';
 export interface SpawnOrder {
   readonly args: unknown;
   readonly definition: string;
-  readonly title: string;
+  readonly serial: number;
   readonly options: SpawnOptions;
   /** The channels in `args` that were open at the spawn, and stay so for its setup. */
   readonly held: ChannelHandle[];
@@ -95,11 +96,12 @@ export class RemoteChild extends RemoteChannel {
 
   private depart(to: string, birth: RemoteBirth): void {
     if (this.hasExited) return;
-    const { args, definition, name: title, options } = birth;
+    const { args, definition, name, options } = birth;
+    const serial = this.node.host.table.words[this.mailbox.slot + SERIAL] >>> 0;
     const order: SpawnOrder = {
       args,
       definition,
-      title,
+      serial,
       options,
       held: this.holds.map((hold) => this.channelAt(hold)),
     };
@@ -114,7 +116,7 @@ export class RemoteChild extends RemoteChannel {
       if (this.holds.length > 0) peer.pins.add((loss) => this.releaseHolds(loss));
       this.connect(peer);
     } catch (error) {
-      this.refuse(explainSend(error, 'args', quote(title), (path) => path.slice(1)));
+      this.refuse(explainSend(error, 'args', quote(name), (path) => path.slice(1)));
     }
   }
 

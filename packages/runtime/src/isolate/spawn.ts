@@ -44,7 +44,7 @@ export function spawnBy(
 ): Watch {
   const { host } = owner;
   owner.checkLive('spawn');
-  const serial = host.directory.nextSerial();
+  const serial = plan.serial ?? host.directory.nextSerial();
   const isNamed = plan.name !== undefined;
   const name = plan.name ?? plan.title ?? `${definition.name}#${serial}`;
   // The program learns at once of a name that its own system has. In every other case the child fails.
