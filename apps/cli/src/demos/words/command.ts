@@ -14,7 +14,11 @@ export interface WordsOptions {
   json?: boolean;
   threads?: number;
   ui?: boolean;
+  nats?: string;
+  nodes?: number;
 }
+
+const DEFAULT_NODES = 3;
 
 export async function runWords(named: readonly string[], options: WordsOptions): Promise<void> {
   const paths = named.length > 0 ? named : ownPages();
@@ -30,15 +34,19 @@ export async function runWords(named: readonly string[], options: WordsOptions):
     process.exitCode = 1;
   }
 
+  const processes =
+    options.nats === undefined ? undefined : new (await import('./nodes.js')).NodeProcesses(options.nats);
   try {
-    const threads = options.threads ?? threadsFromEnvironment() ?? usableCpus();
+    const nodeCount = processes ? (options.nodes ?? DEFAULT_NODES) : 1;
+    const threads = options.threads ?? threadsFromEnvironment() ?? Math.ceil(usableCpus() / nodeCount);
     await run(
       async (system) => {
         // A stage's failure flows down to the summary. It is reported once, below, without the work that it stranded.
         system.failures.subscribe(() => {});
         system.deadLetters.subscribe(() => {});
         const onReport = display.update.bind(display);
-        const summary = await countWords(system, { slices, threads, top: options.top, onReport });
+        const nodes = (await processes?.start(system, nodeCount, threads)) ?? [];
+        const summary = await countWords(system, { slices, threads, nodes, top: options.top, onReport });
         status.clear();
         if (options.json && process.stderr.isTTY) process.stderr.write(display.placements());
         process.stdout.write(
@@ -50,6 +58,7 @@ export async function runWords(named: readonly string[], options: WordsOptions):
   } catch (error) {
     fail(reasonOf(originOf(error)));
   }
+  await processes?.stop();
 }
 
 /** Not the whole folder, which has pictures too. */

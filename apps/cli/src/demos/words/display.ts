@@ -11,7 +11,7 @@ function sizeOf(bytes: number): string {
 
 /** Follows the pipeline's reports, and puts its result into words. */
 export class WordsDisplay {
-  private readonly isolatesByThread = new Map<number, string[]>();
+  private readonly isolatesByThread = new Map<string, string[]>();
   private readonly damaged = new Set<string>();
   private readonly startedAt = performance.now();
   private bytes = 0;
@@ -20,7 +20,9 @@ export class WordsDisplay {
 
   update(report: Report): void {
     if (report.kind === 'started') {
-      this.isolatesByThread.set(report.thread, [...(this.isolatesByThread.get(report.thread) ?? []), report.isolate]);
+      const thread = report.thread === 0 ? 'main' : `thread ${report.thread}`;
+      const place = report.node === undefined ? thread : `${thread} of ${report.node}`;
+      this.isolatesByThread.set(place, [...(this.isolatesByThread.get(place) ?? []), report.isolate]);
       return;
     }
     const { path, start, end, fileSize } = report.slice;
@@ -41,9 +43,10 @@ export class WordsDisplay {
   }
 
   placements(): string {
+    const width = Math.max(9, ...[...this.isolatesByThread.keys()].map((place) => place.length));
     const rows = [...this.isolatesByThread]
-      .sort(([a], [b]) => a - b)
-      .map(([id, isolates]) => `  ${(id === 0 ? 'main' : `thread ${id}`).padEnd(9)}  ${isolates.sort().join(', ')}\n`);
+      .sort(([a], [b]) => a.localeCompare(b, 'en', { numeric: true }))
+      .map(([place, isolates]) => `  ${place.padEnd(width)}  ${isolates.sort().join(', ')}\n`);
     return `Isolates by thread\n${rows.join('')}`;
   }
 }
