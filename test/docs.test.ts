@@ -4,11 +4,14 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { transform } from 'esbuild';
 import { afterAll, beforeAll, test } from 'vitest';
+import { natsServerPath, startServer } from './cluster/nats-server.js';
 import { examplesOf, pagesOf } from './support/examples.js';
 import { runProgram } from './support/program.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const examples = pagesOf(root).flatMap((page) => examplesOf(root, page));
+const needsServer = ({ files, name }) => files[name].includes('NATS_URL');
+const server = natsServerPath && (await startServer());
 let workspace = '';
 
 /** Each example has a folder of its own, named so that an error's path leads back to its page and line. */
@@ -37,7 +40,10 @@ beforeAll(async () => {
   await Promise.all(examples.map(writeExample));
 });
 
-afterAll(() => rmSync(workspace, { recursive: true, force: true }));
+afterAll(async () => {
+  rmSync(workspace, { recursive: true, force: true });
+  await server?.remove();
+});
 
 test('every example type-checks', async ({ expect }) => {
   const compilerOptions = {
@@ -55,10 +61,11 @@ test('every example type-checks', async ({ expect }) => {
   expect(result.code).toBe(0);
 });
 
-for (const example of examples) {
+for (const example of examples.filter((each) => server || !needsServer(each))) {
   test.concurrent(`${example.page}:${example.line} prints what its comments say`, async ({ expect }) => {
+    const env = { ...process.env, NATS_URL: server?.address };
     const program = example.name.replace(/\.ts$/, '.js');
-    const { code, stdout, stderr } = await runProgram(program, [], { cwd: folderOf(example) });
+    const { code, stdout, stderr } = await runProgram(program, [], { cwd: folderOf(example), env });
     expect(code, stderr).toBe(0);
     expect(stdout, stderr).toBe(example.output.map((line) => `${line}\n`).join(''));
   });
