@@ -13,7 +13,7 @@ import {
 } from '#runtime';
 import type { Catalog } from './catalog.js';
 import { type Client, unavailable } from './client.js';
-import { farewell, PARTING_TIME, withinTime } from './farewell.js';
+import { farewell, PARTING_TIME } from './farewell.js';
 import { Line } from './line.js';
 import { MAX_PACKET_BYTES } from './link/packet.js';
 import { Bucket } from './membership/bucket.js';
@@ -30,6 +30,7 @@ import type { Peer } from './peer/peer.js';
 import { Peers } from './peer/peers.js';
 import { RemoteChild } from './peer/remote-child.js';
 import { Subjects } from './subjects.js';
+import { within } from './within.js';
 
 /** Whatever floods a node with bad frames must not flood its log too. */
 const REPORTS_A_TICK = 10;
@@ -199,11 +200,11 @@ export class ClusterNode implements Gateway, LocalNode {
   private async leave(isInOrder: boolean): Promise<void> {
     const { connection } = this.client;
     await this.beforeLeaving();
-    if (isInOrder) await withinTime(DEFAULT_STOP_TIMEOUT, farewell(this.host, this.peers.all(), this.line));
+    if (isInOrder) await within(DEFAULT_STOP_TIMEOUT, farewell(this.host, this.peers.all(), this.line));
     this.end('this node has left the cluster');
-    await withinTime(PARTING_TIME, this.claims.close());
+    await within(PARTING_TIME, this.claims.close());
     this.line.broadcast({ is: 'goodbye', from: this.id });
-    if (this.line.isConnected) await withinTime(PARTING_TIME, connection.flush());
+    if (this.line.isConnected) await within(PARTING_TIME, connection.flush());
     await connection.close();
   }
 

@@ -1,27 +1,16 @@
-import { type Host, IS_INBOX, STATUS, systemClock } from '#runtime';
+import { type Host, IS_INBOX, STATUS } from '#runtime';
 import type { Line } from './line.js';
 import type { Peer } from './peer/peer.js';
+import { within } from './within.js';
 
 /** How long a node that is leaving waits for one answer from the server or another node. */
 export const PARTING_TIME = 1000;
-
-/** Resolves when `task` settles, or after `timeout`. */
-export function withinTime(timeout: number, task: Promise<unknown>): Promise<void> {
-  return new Promise((resolve) => {
-    const timer = systemClock.after(timeout, resolve);
-    const done = (): void => {
-      timer.cancel();
-      resolve();
-    };
-    task.then(done, done);
-  });
-}
 
 /** Once a system's isolates have ended: sees to it that the other nodes have their last events, and know of their exits. */
 export async function farewell(host: Host, peers: readonly Peer[], line: Line): Promise<void> {
   const leases = peers.flatMap((peer) => peer.leases.all());
   const ofIsolates = leases.filter(({ channel }) => !(host.table.words[channel.slot + STATUS] & IS_INBOX));
-  await withinTime(PARTING_TIME, Promise.all(ofIsolates.map((lease) => lease.tellExit())));
+  await within(PARTING_TIME, Promise.all(ofIsolates.map((lease) => lease.tellExit())));
   const isUnread = (peer: Peer): boolean => peer.standIns.all().some(({ mailbox }) => mailbox.hasBacklog);
   do await new Promise<void>((resolve) => host.pump.later(() => host.afterInput(resolve)));
   while (peers.some(isUnread));

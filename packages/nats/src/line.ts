@@ -2,6 +2,7 @@ import type { Msg } from '@nats-io/transport-node';
 import type { Client } from './client.js';
 import { badFrame } from './errors.js';
 import { type Notice, readNotice, writeNotice } from './membership/notice.js';
+import { Presence } from './presence.js';
 import type { Subjects } from './subjects.js';
 
 /** `absent`: the server knows of no such node. `silent`: it does, and got no answer. `unknown`: it could not be asked. */
@@ -20,8 +21,7 @@ export interface LineEvents {
 
 /** This node's use of core NATS. */
 export class Line {
-  isConnected = true;
-  private drops = 0;
+  private readonly presence: Presence;
 
   constructor(
     private readonly client: Client,
@@ -29,7 +29,13 @@ export class Line {
     private readonly id: string,
     private readonly timeout: number,
     private readonly events: LineEvents,
-  ) {}
+  ) {
+    this.presence = Presence.of(client.connection);
+  }
+
+  get isConnected(): boolean {
+    return this.presence.isUp;
+  }
 
   /** Before the node claims its name: from then on, a ping that finds nobody means that it has gone. */
   listen(): void {
@@ -41,7 +47,8 @@ export class Line {
     this.subscribe(subjects.packetsFor(id), ({ data }) =>
       events.onPacket(Buffer.from(data.buffer, data.byteOffset, data.length)),
     );
-    void this.followStatus();
+    this.presence.onReturn(events.onReconnected);
+    void this.client.connection.closed().then((cause) => events.onClosed(cause ?? 'the client gave up reconnecting'));
   }
 
   listenToAll(): void {
@@ -58,14 +65,15 @@ export class Line {
 
   async ping(id: string, notice: Notice): Promise<PingOutcome> {
     const { connection, core } = this.client;
-    const { drops, timeout } = this;
+    const { timeout } = this;
+    const { drops } = this.presence;
     if (!this.isConnected) return 'unknown';
     let answer: Msg;
     try {
       answer = await connection.request(this.subjects.pingsFor(id), writeNotice(notice), { timeout });
     } catch (error) {
       if (error instanceof core.RequestError && error.isNoResponders()) return 'absent';
-      return error instanceof core.TimeoutError && drops === this.drops ? 'silent' : 'unknown';
+      return error instanceof core.TimeoutError && drops === this.presence.drops ? 'silent' : 'unknown';
     }
     try {
       return readNotice(answer.data);
@@ -96,20 +104,5 @@ export class Line {
         }
       },
     });
-  }
-
-  private async followStatus(): Promise<void> {
-    const { connection } = this.client;
-    for await (const { type } of connection.status()) {
-      if (type === 'disconnect') {
-        this.isConnected = false;
-        this.drops++;
-      } else if (type === 'reconnect') {
-        this.isConnected = true;
-        this.events.onReconnected();
-      }
-    }
-    this.isConnected = false;
-    this.events.onClosed((await connection.closed()) ?? 'the client gave up reconnecting');
   }
 }

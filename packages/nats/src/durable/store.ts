@@ -4,9 +4,9 @@ import type { ConsumerInfo, JetStreamManager, StreamConfig } from '@nats-io/jets
 import type { Msg, PublishOptions, Subscription } from '@nats-io/transport-node';
 import { SkerryError } from 'skerry/reactive';
 import { quote } from '#runtime';
+import { Presence } from '../presence.js';
 import type { DurableContext } from './context.js';
 import { type Bounds, CONSUMER, consumerPlan, type Layout, NANOS_PER_MS, type StreamPlan } from './layout.js';
-import { Presence } from './presence.js';
 import { isFull } from './refusal.js';
 
 /** The server's `err_code` for what is not there. */

@@ -77,6 +77,8 @@ export enum Use {
   Idle,
   /** A source is open, which the loss of the node would cut short. */
   Attached,
+  /** As `Done`, but for the sources that keep it open for children of its isolate that restart. */
+  Kept,
 }
 
 /** The events that have arrived since the last credit, their weight, and the same of the backlog if that is full. */

@@ -21,6 +21,7 @@ import {
 import { expect } from '../errors.js';
 import { Op, Use } from '../link/frame.js';
 import { Creditor } from './creditor.js';
+import { markKept } from './kept.js';
 import type { Origin } from './outbox.js';
 import type { Peer } from './peer.js';
 import { RelayedCalls } from './relayed-calls.js';
@@ -38,6 +39,7 @@ export class Lease implements Origin {
   private source: OpenSource | undefined = undefined;
   /** `cut`: an event was refused while a source was open, and the receiver has been told. */
   private flow: 'idle' | 'attached' | 'cut' = 'idle';
+  private unmarkKept: (() => void) | undefined = undefined;
   private flagsTold = 0;
   private exitTold: Promise<void> | undefined = undefined;
   private isOver = false;
@@ -97,7 +99,7 @@ export class Lease implements Origin {
       case Op.Kill:
         return watch.kill(b === 1);
       default:
-        return expect(false, 'a known frame');
+        return undefined;
     }
   }
 
@@ -144,10 +146,9 @@ export class Lease implements Origin {
   /** With `cut` if its node was lost. */
   end(cut?: unknown): void {
     this.isOver = true;
-    if (this.watch.extras.remoteParent) this.watch.more().remoteParent = undefined;
+    this.watch.leaveRemoteParent();
     if (cut !== undefined && this.flow !== 'idle') this.source?.fault(cut);
-    this.source?.end();
-    this.source = undefined;
+    this.onUse(Use.Done);
     this.creditor.end();
     this.calls.end();
   }
@@ -168,7 +169,8 @@ export class Lease implements Origin {
   }
 
   private onUse(use: Use): void {
-    this.flow = use === Use.Attached ? 'attached' : 'idle';
+    this.flow = use === Use.Attached || use === Use.Kept ? 'attached' : 'idle';
+    this.unmarkKept?.();
     if (use === Use.Done) {
       this.source?.end();
       this.source = undefined;
@@ -176,5 +178,6 @@ export class Lease implements Origin {
       const opened = OpenSource.open(this.channel, this.peer.relay, 0);
       if (typeof opened !== 'number') this.source = opened;
     }
+    this.unmarkKept = use === Use.Kept && this.source ? markKept(this.channel) : undefined;
   }
 }

@@ -2,6 +2,7 @@ import { ChannelHandle, readSpawnOptions, spawnBy, standInAt, Watch } from '#run
 import { expect } from '../errors.js';
 import { Op } from '../link/frame.js';
 import type { Creditor } from './creditor.js';
+import { markKept } from './kept.js';
 import { Lease } from './lease.js';
 import type { Peer } from './peer.js';
 import type { SpawnOrder } from './remote-child.js';
@@ -63,7 +64,7 @@ export class Leases {
     this.add(id, new Watch(new ChannelHandle(host, slot, generation, name)));
   }
 
-  private spawn(id: number, { args, definition, serial, options, held }: SpawnOrder): void {
+  private spawn(id: number, { args, definition, serial, options, held, parent }: SpawnOrder): void {
     const { node, relay, outbox } = this.peer;
     const { host } = node;
     expect(typeof definition === 'string' && Number.isInteger(serial), 'a spawn');
@@ -79,11 +80,12 @@ export class Leases {
     } finally {
       relay.held = undefined;
     }
+    const onParted = watch.extras.ward && held[parent] instanceof ChannelHandle ? markKept(held[parent]) : () => {};
     // Their homes must hear of the new sources before the spawner lets go of its own.
     for (const { slot, generation } of held) standInAt(host, slot, generation)?.onMail();
     outbox.sendAhead(id, Op.Spawned, 0, [watch.channel.slot, watch.channel.generation]);
     const lease = this.add(id, watch);
-    watch.more().remoteParent = { onDrained: (hasWorked) => lease.send(Op.Drained, Number(hasWorked)) };
+    watch.more().remoteParent = { onDrained: (hasWorked) => lease.send(Op.Drained, Number(hasWorked)), onParted };
     void lease.tellExit();
   }
 

@@ -106,6 +106,7 @@ export class Peer {
 
   private onFrame(op: Op, a: number, b: number, body: Payload | undefined): void {
     if (this.loss !== undefined) return;
+    expect(op >= Op.Hello && op <= Op.Exit, 'a known frame');
     let value: unknown;
     try {
       value = body && this.decoder.decode(body);
@@ -140,7 +141,6 @@ export class Peer {
       this.questions.get(a)?.resolve(value as Holder | undefined);
       this.questions.delete(a);
     } else if (op === Op.Context) this.context = String(value);
-    else expect(op === Op.Hello, 'a known frame');
   }
 
   private holderOf(name: string): Holder | undefined {

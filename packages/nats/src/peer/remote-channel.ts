@@ -111,8 +111,7 @@ export class RemoteChannel extends StandIn implements Origin {
     const hadEvents = !mailbox.isEmpty;
     while (!mailbox.isEmpty) this.forward();
     if (hadEvents && !mailbox.isSealed) return;
-    const isDone = this.pins === 0 && mailbox.isExhausted;
-    const use = isDone ? Use.Done : mailbox.hasSources ? Use.Attached : Use.Idle;
+    const use = this.findUse();
     if (use !== this.use) this.post(Op.Using, use);
     // Or this node could tell a third one that the source is open, and be lost before the home has heard.
     if (use !== this.use && use === Use.Attached) this.peer?.outbox.flush();
@@ -148,7 +147,7 @@ export class RemoteChannel extends StandIn implements Origin {
     else if (op === Op.Flags) this.onFlags(b);
     else if (op === Op.Ready) this.watchers.tellReady();
     else {
-      expect(op === Op.Exit, 'a known frame');
+      expect(op === Op.Exit, 'no frame for a parent');
       const obituary = readObituary(value);
       // Its lease stays until this, and makes dead letters of the events that are still on their way.
       this.post(Op.Drop);
@@ -235,6 +234,13 @@ export class RemoteChannel extends StandIn implements Origin {
     this.home = { node: peer.id, slot, generation };
     peer.standIns.locate(this);
     this.announcePlace();
+  }
+
+  private findUse(): Use {
+    const { mailbox } = this;
+    if (this.pins === 0 && mailbox.isExhausted) return Use.Done;
+    if (this.pins === 0 && mailbox.isOnlyKeptOpen(0)) return Use.Kept;
+    return mailbox.hasSources ? Use.Attached : Use.Idle;
   }
 
   private announcePlace(): void {

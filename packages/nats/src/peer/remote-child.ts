@@ -8,6 +8,7 @@ import {
   isWithinStop,
   Kind,
   type OpenSource,
+  PARENT,
   quote,
   type RemoteBirth,
   SERIAL,
@@ -23,6 +24,8 @@ export interface SpawnOrder {
   readonly options: SpawnOptions;
   /** The channels in `args` that were open at the spawn, and stay so for its setup. */
   readonly held: ChannelHandle[];
+  /** The index among them of its parent's own channel, or -1. */
+  readonly parent: number;
 }
 
 /** The stand-in for an isolate that was spawned from this node. It takes the orders of a parent. */
@@ -97,14 +100,11 @@ export class RemoteChild extends RemoteChannel {
   private depart(to: string, birth: RemoteBirth): void {
     if (this.hasExited) return;
     const { args, definition, name, options } = birth;
-    const serial = this.node.host.table.words[this.mailbox.slot + SERIAL] >>> 0;
-    const order: SpawnOrder = {
-      args,
-      definition,
-      serial,
-      options,
-      held: this.holds.map((hold) => this.channelAt(hold)),
-    };
+    const { words } = this.node.host.table;
+    const { slot } = this.mailbox;
+    const held = this.holds.map((hold) => this.channelAt(hold));
+    const parent = held.findIndex((channel) => channel.slot === words[slot + PARENT]);
+    const order: SpawnOrder = { args, definition, serial: words[slot + SERIAL] >>> 0, options, held, parent };
     try {
       const peer = this.node.peerOf(to);
       const unborn = peer.outbox.sendAhead(peer.standIns.nextId, Op.Spawn, 0, order);

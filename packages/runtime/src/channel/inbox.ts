@@ -8,7 +8,8 @@ import type { Owner } from '../thread/owner.js';
 import type { Runnable } from '../thread/pump.js';
 import { ChannelHandle } from './channel.js';
 import type { Reason } from './dead-letters.js';
-import { Mailbox, type Reader } from './mailbox.js';
+import { Mailbox } from './mailbox.js';
+import type { Reader } from './reader.js';
 
 const MOST_EVENTS_A_TURN = 1024;
 

@@ -4,20 +4,8 @@ import * as S from '../memory/slot.js';
 import type { Host } from '../thread/host.js';
 import { Kind } from '../wire/frame.js';
 import type { Reason } from './dead-letters.js';
+import type { Reader } from './reader.js';
 import { Sources } from './sources.js';
-
-/** What takes events from a mailbox: an isolate or an inbox. */
-export interface Reader {
-  /** Something has come, or the channel's state has changed. */
-  onMail(): void;
-  /** The mailbox is closed and every frame that was counted for it has come. */
-  onSettled(): void;
-  readonly isReading: boolean;
-  /** `onMail` runs listeners. */
-  readonly deliversAtOnce: boolean;
-  /** Nothing can come any more: rejects what awaits its events, and returns whether anything did. */
-  rejectWait(error: unknown): boolean;
-}
 
 /** A queue entry that is more than an event: a source's error, or an event with a context or a weight to give back. */
 class Parcel {
@@ -91,7 +79,7 @@ export class Mailbox {
 
   /** Sealed, with every source ended and every event taken. */
   get isExhausted(): boolean {
-    return this.isExhaustedBut(0);
+    return this.isSealed && this.sources?.isEmpty !== false && this.hasTakenAll;
   }
 
   get isSettled(): boolean {
@@ -106,7 +94,7 @@ export class Mailbox {
 
   /** Is any source open, or about to be? */
   get hasSources(): boolean {
-    return this.sources?.areOnly(0) === false || this.host.table.countOf(this.slot, S.SOURCES) !== this.sourcesIn;
+    return this.sources?.isEmpty === false || this.host.table.countOf(this.slot, S.SOURCES) !== this.sourcesIn;
   }
 
   private get hasAllEvents(): boolean {
@@ -117,10 +105,13 @@ export class Mailbox {
     return this.host.table.countOf(this.slot, S.SOURCES) === this.sourcesIn && this.hasAllEvents;
   }
 
-  /** Exhausted, but for this many sources of its own thread. */
-  isExhaustedBut(sources: number): boolean {
-    if (!this.isSealed || !this.isEmpty || !(this.sources?.areOnly(sources) ?? sources === 0)) return false;
-    return this.hasAllFrames && !(this.host.table.words[this.slot + S.STATUS] & S.IS_RECOUNTING);
+  private get hasTakenAll(): boolean {
+    return this.isEmpty && this.hasAllFrames && !(this.host.table.words[this.slot + S.STATUS] & S.IS_RECOUNTING);
+  }
+
+  /** Exhausted, but for the sources that keep it open for children that restart: `own` of its thread's, and nodes'. */
+  isOnlyKeptOpen(own: number): boolean {
+    return this.isSealed && this.sources?.areAllKept(own) === true && this.hasTakenAll;
   }
 
   push(event: unknown, weight: number, context?: unknown): void {
@@ -197,6 +188,11 @@ export class Mailbox {
     if (this.isSealed || this.reader.deliversAtOnce) this.changed();
   }
 
+  countKept(change: number): void {
+    if (this.sources !== undefined) this.sources.keptByNodes += change;
+    this.changed();
+  }
+
   onRecounted(): void {
     const { words } = this.host.table;
     if (words[this.slot + S.STATUS] & S.IS_OWED_A_CUT)
@@ -250,7 +246,7 @@ export class Mailbox {
   /** Raises a flag that turns senders away, and tells those that are attached or waiting. */
   bar(flag: number): void {
     this.host.table.raise(this.slot, this.generation, flag);
-    if (this.sources?.areOnly(0) === false) for (const thread of this.sources.holders()) this.nudge(thread);
+    if (this.sources?.isEmpty === false) for (const thread of this.sources.holders()) this.nudge(thread);
     this.nudgeWaiting();
     this.host.onFlagged(this.slot, this.generation);
   }

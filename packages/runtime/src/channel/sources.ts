@@ -17,13 +17,22 @@ const openerIn = (key: number): number => Math.floor(key / 2 / PAIR);
 export class Sources {
   /** Those that this thread both opens and ends, which is the common case and needs no map. */
   private local = 0;
+  /** Those that the main thread holds only for children of the reader that restart on a node. */
+  keptByNodes = 0;
   private remote: Map<number, number> | undefined = undefined;
 
   constructor(private readonly thread: number) {}
 
-  /** Are there just `count`, all of this thread? */
-  areOnly(count: number): boolean {
-    return this.local === count && !this.remote?.size;
+  get isEmpty(): boolean {
+    return this.local === 0 && !this.remote?.size;
+  }
+
+  /** Are there some, and none but `own` of this thread's and those kept by nodes? */
+  areAllKept(own: number): boolean {
+    let others = own + this.keptByNodes;
+    if (others === 0) return false;
+    for (const count of this.remote?.values() ?? []) others -= count;
+    return others === this.local;
   }
 
   add(opener: number, holder: number, isQuiet: boolean, change: 1 | -1): void {

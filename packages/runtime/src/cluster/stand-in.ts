@@ -1,5 +1,6 @@
 import type { IncomingCall } from '../call/incoming.js';
-import { Mailbox, type Reader } from '../channel/mailbox.js';
+import { Mailbox } from '../channel/mailbox.js';
+import type { Reader } from '../channel/reader.js';
 import type { Host } from '../thread/host.js';
 import { Kind } from '../wire/frame.js';
 

@@ -9,8 +9,7 @@ export function complete(life: Life): void {
   const { cell, feed } = life;
   if (life.phase === 'waiting' || life.phase === 'setup' || life.extras.isPausing || life.underWay > 0) return;
   // Children that restart keep its channel open, and would wait for it to end as it waits for them.
-  if (life.extras.keptOpen > 0 && cell.mailbox.isExhaustedBut(life.extras.keptOpen) && !hasLiveInbox(life))
-    sealChildren(life);
+  if (cell.mailbox.isOnlyKeptOpen(life.extras.keptOpen) && !hasLiveInbox(life)) sealChildren(life);
   if (life.intake === 'open') endEvents(life);
   if (life.intake === 'ending' && !life.extras.isPausing) {
     if (feed?.isWorking) life.wakeWhen(() => !feed.isWorking);

@@ -15,6 +15,12 @@ export class Waiter<T> {
   constructor(readonly owner: Owner) {}
 }
 
+interface RemoteParent {
+  onDrained(hasWorked: boolean): void;
+  /** The child has exited, and its sources are about to end; or the parent has been lost. */
+  onParted(): void;
+}
+
 /** What few watches use, kept apart so that the others stay small. */
 export class WatchExtras {
   /** For the parent of an isolate that restarts. */
@@ -23,7 +29,7 @@ export class WatchExtras {
   /** Unlike `exited`, it does not count as observing a failure. */
   onEnded: (() => void) | undefined = undefined;
   /** While its real parent is on another node, and can be reached. */
-  remoteParent: { onDrained(hasWorked: boolean): void } | undefined = undefined;
+  remoteParent: RemoteParent | undefined = undefined;
   exitWaiter: Waiter<Exit> | undefined = undefined;
   readyWaiter: Waiter<void> | undefined = undefined;
   enforcement: { readonly at: number; readonly timer: Timer } | undefined = undefined;

@@ -100,7 +100,7 @@ export class Watch {
   onExit(obituary: Obituary = COMPLETED): void {
     const { exit } = obituary;
     // A parent on another node reports it there.
-    const parent = this.extras.remoteParent === undefined ? this.parent : undefined;
+    const parent = this.leaveRemoteParent() ? undefined : this.parent;
     this.obituary = obituary;
     this.returnTicket();
     this.extras.enforcement?.timer.cancel();
@@ -112,6 +112,15 @@ export class Watch {
     this.extras.exitWaiter?.owner.inOrder(this.extras.exitWaiter.resolve, exit);
     this.extras.onEnded?.();
     this.parent?.disown(this);
+  }
+
+  /** Returns whether it had one. */
+  leaveRemoteParent(): boolean {
+    const { remoteParent } = this.extras;
+    if (remoteParent === undefined) return false;
+    this.more().remoteParent = undefined;
+    remoteParent.onParted();
+    return true;
   }
 
   report(error: unknown, wasObserved: boolean): void {

@@ -121,6 +121,8 @@ function dispatchRare(host: Host, from: number, kind: Kind, a: number, b: number
       return mailboxAt(host, a, b)?.endSource(c & ~QUIET, from, (c & QUIET) !== 0);
     case Kind.Fault:
       return mailboxAt(host, a, b)?.pushFault(value);
+    case Kind.Kept:
+      return mailboxAt(host, a, b)?.countKept(c);
     case Kind.Seal:
       return mailboxAt(host, a, b)?.review();
     case Kind.Recounted:

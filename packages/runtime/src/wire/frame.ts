@@ -16,6 +16,8 @@ export enum Kind {
   Open,
   /** A source has ended. c: the thread that opened it, with `QUIET` if it was opened so. */
   End,
+  /** c: 1 if a source of the main thread's now only keeps it open for a child on a node, -1 if that has ceased. */
+  Kept,
   Seal,
   /** From the scheduler: every source that outlived the channel's last host has been opened again. */
   Recounted,

@@ -1,5 +1,5 @@
+import { assemble, createShell, Kind } from '#transport';
 import { fromBase64 } from './bytes.js';
-import { assemble, createShell, Kind } from './value-model.js';
 import { MAX_DEPTH, TAG } from './version.js';
 
 type Node = Record<string, unknown>;

@@ -1,6 +1,4 @@
 import { types } from 'node:util';
-import { Unsendable } from '#transport';
-import { isStorableBinary, toBase64 } from './bytes.js';
 import {
   classify,
   isDense,
@@ -12,7 +10,9 @@ import {
   refusePrimitive,
   stepTo,
   takeApart,
-} from './value-model.js';
+  Unsendable,
+} from '#transport';
+import { isStorableBinary, toBase64 } from './bytes.js';
 import { MAX_DEPTH, TAG } from './version.js';
 
 /** The pieces of text that an object takes up. It gets an id, and a wrapping, only if it is met again. */
