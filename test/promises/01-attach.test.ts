@@ -1,9 +1,9 @@
 import { emitter } from 'skerry';
 import { expect, test } from 'vitest';
-import { everywhere } from '../support/matrix.js';
+import { onNodesToo } from '../support/matrix.js';
 import { collector, sender, sources, upTo } from './isolates/attach.js';
 
-everywhere('promise 1: attach', (world) => {
+onNodesToo('promise 1: attach', [import('./isolates/attach.js')], (world) => {
   function collect() {
     const out = world.system.open();
     const { channel } = world.system.spawn(collector, out.channel, world.there);

@@ -1,9 +1,10 @@
 import type { RefOf } from 'skerry';
 import { beforeAll, expect, test } from 'vitest';
-import { everywhere } from '../support/matrix.js';
+import { onNodesToo } from '../support/matrix.js';
+import { heard } from '../support/nodes.js';
 import { collector, countdown, holder, selfSealer } from './isolates/seal.js';
 
-everywhere('promise 2: seal', (world) => {
+onNodesToo('promise 2: seal', [import('./isolates/seal.js')], (world) => {
   let other: RefOf<typeof holder>['call'];
   beforeAll(() => {
     other = world.system.spawn(holder, undefined, world.here).call;
@@ -21,7 +22,8 @@ everywhere('promise 2: seal', (world) => {
     channel.send('first');
     expect([channel.isSealed, await other.isSealed(channel)]).toEqual([false, false]);
     expect(await other.seal(channel)).toBe(true);
-    expect(channel.isSealed).toBe(true);
+    // Other nodes hear of a seal a moment later.
+    await heard(world, () => expect(channel.isSealed).toBe(true));
     expect(channel.seal()).toBe(channel);
     expect(await received).toEqual(['first']);
     expect(world.deadLetters.seen).toEqual([]);

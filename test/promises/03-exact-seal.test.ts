@@ -1,20 +1,22 @@
 import type { RefOf } from 'skerry';
 import { beforeAll, expect, test } from 'vitest';
-import { everywhere } from '../support/matrix.js';
+import { onNodesToo } from '../support/matrix.js';
 import { agent, broken, foreman, lingerer, slowStarter, worker } from './isolates/exact-seal.js';
 
 const ROUNDS = 200;
 const GIVES = { send: ['sent'], attach: ['a', 'b', 'c'] };
 const TEN_WORKERS = Array.from({ length: 10 }, (_, id) => [`${id} attached`, `${id} sent`]).flat();
 
-everywhere('promise 3: the seal is exact', (world) => {
+onNodesToo('promise 3: the seal is exact', [import('./isolates/exact-seal.js')], (world) => {
   let writer: RefOf<typeof agent>;
   let witness: RefOf<typeof agent>;
   let sealer: RefOf<typeof agent>;
   let receiver: RefOf<typeof agent>;
   beforeAll(() => {
     const spawn = (options) => world.system.spawn(agent, undefined, options);
-    [writer, witness, sealer, receiver] = [world.here, { placement: 'main' }, world.there, { placement: 1 }].map(spawn);
+    // In a cluster the word then passes from the writer to the sealer without touching the receiver's node.
+    const between = { ...world.there, placement: 'main' };
+    [writer, witness, sealer, receiver] = [world.here, between, world.there, { placement: 1 }].map(spawn);
   });
 
   /** Starts the plans at once on a new channel, and returns what that channel delivered. */

@@ -1,9 +1,10 @@
 import { emitter } from 'skerry';
 import { expect, test } from 'vitest';
-import { everywhere } from '../support/matrix.js';
-import { collector, composer } from './isolates/compose.js';
+import { onNodesToo } from '../support/matrix.js';
+import { heard } from '../support/nodes.js';
+import { collector, composer, toNumber } from './isolates/compose.js';
 
-everywhere('promise 4: compose', (world) => {
+onNodesToo('promise 4: compose', [import('./isolates/compose.js')], (world) => {
   function collect() {
     const out = world.system.open();
     const ref = world.system.spawn(collector, out.channel, world.there);
@@ -18,7 +19,8 @@ everywhere('promise 4: compose', (world) => {
     await sender.call.send(channel, '1');
     await sender.call.attach(channel, ['2', '3']);
     await sender.call.seal(channel);
-    expect(channel.isSealed).toBe(true);
+    // Other nodes hear of a seal a moment later.
+    await heard(world, () => expect(channel.isSealed).toBe(true));
     expect(await received()).toEqual([1, 2, 3].map((n) => ({ by: sender.name, n })));
     expect(await sender.call.mapped()).toBe(3);
   });
@@ -74,6 +76,17 @@ everywhere('promise 4: compose', (world) => {
     expect(() => channel.send({ to: channel.compose(String) })).toThrow(expect.objectContaining(refusal));
     channel.seal();
     expect(await received()).toEqual([]);
+  });
+
+  test('one made from a task travels, maps in whoever sends to it, and seals the original', async () => {
+    const { channel, received } = collect();
+    const { call } = spawnComposer();
+    const composed = channel.compose(toNumber);
+    await expect(call.pass(composed, 'bad')).rejects.toMatchObject({ name: 'RangeError' });
+    await call.pass(composed, '1');
+    (await call.parsing(channel)).send('2');
+    await call.close(composed);
+    expect((await received()).sort()).toEqual([1, 2]);
   });
 
   test('an error in mapping what attach pulls at once is thrown from attach', async () => {

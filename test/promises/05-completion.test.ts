@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { everywhere } from '../support/matrix.js';
+import { onNodesToo } from '../support/matrix.js';
 import * as isolates from './isolates/completion.js';
 
 const COMPLETED = { reason: 'completed' };
 
-everywhere('promise 5: completion', (world) => {
+onNodesToo('promise 5: completion', [import('./isolates/completion.js')], (world) => {
   /** Feeds an isolate, seals its input and its output, and returns all that it put out. */
   async function outputOf(definition, input) {
     const out = world.system.open();

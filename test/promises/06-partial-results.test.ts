@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { everywhere } from '../support/matrix.js';
+import { onNodesToo } from '../support/matrix.js';
 import * as isolates from './isolates/partial-results.js';
 
 const SMALL = { highWaterMark: 8 };
@@ -22,7 +22,7 @@ async function expectCut(told) {
   expect([...new Set(errors.map(({ code }) => code))]).toEqual(['ERR_SOURCE_CUT']);
 }
 
-everywhere('promise 6: no partial result looks whole', (world) => {
+onNodesToo('promise 6: no partial result looks whole', [import('./isolates/partial-results.js')], (world) => {
   function spawnTotal(system = world.system) {
     const out = system.open();
     const ref = system.spawn(isolates.total, out.channel, world.there);
@@ -97,7 +97,7 @@ everywhere('promise 6: no partial result looks whole', (world) => {
   });
 
   test('cuts made by a shutdown give no result, and are not failures', async () => {
-    const { system, failures } = world.fresh();
+    const { system, failures } = await world.fresh();
     const { ref, told } = spawnTotal(system);
     const careless = system.spawn(isolates.careless, undefined, world.there);
     const senders = [ref, careless].map(({ channel }) =>
@@ -182,7 +182,8 @@ everywhere('promise 6: no partial result looks whole', (world) => {
       await ref.ready;
       if (round === 0) ref.channel.send(1);
       else {
-        await world.system.spawn(isolates.endless, ref.channel, { placement: round % 2 }).ready;
+        const node = world.isCluster ? [undefined, 'b', 'c'][round % 3] : undefined;
+        await world.system.spawn(isolates.endless, ref.channel, { node, placement: round % 2 }).ready;
         ref.channel.seal();
       }
       expect((await ref[end]()).reason).not.toBe('completed');

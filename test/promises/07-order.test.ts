@@ -1,24 +1,25 @@
 import { expect, test } from 'vitest';
-import { everywhere } from '../support/matrix.js';
+import { onNodesToo } from '../support/matrix.js';
 import { observer, receivedBy, recorder, sender, sendMixed, slowStarter, waits } from './isolates/ordering.js';
 
 const upTo = (count, from = 0) => Array.from({ length: count }, (_, n) => from + n);
 
-everywhere('order', (world) => {
+onNodesToo('order', [import('./isolates/ordering.js')], (world) => {
   const spawn = (definition, where, args?) => world.system.spawn(definition, args, where);
+  const spawnSender = (where) => spawn(sender, where, world.isCluster);
 
   test('events and calls of any size and type are handled in order, once', async () => {
-    expect(await sendMixed(spawn(recorder, world.here), 70)).toEqual(upTo(70));
+    expect(await sendMixed(spawn(recorder, world.here), 70, world.isCluster)).toEqual(upTo(70));
   });
 
   test('the same holds from one isolate to another', async () => {
     const target = spawn(recorder, world.here);
-    expect(await spawn(sender, world.there).call.sendMixed(target, 70)).toEqual(upTo(70));
+    expect(await spawnSender(world.there).call.sendMixed(target, 70)).toEqual(upTo(70));
   });
 
   test('each of several senders keeps its own order', async () => {
     const target = spawn(recorder, world.there);
-    const senders = [world.here, world.there].map((where) => spawn(sender, where));
+    const senders = [world.here, world.there].map((where) => spawnSender(where));
     await Promise.all(senders.map((ref, index) => ref.call.count(target, index * 10_000, 10_000)));
     await Promise.all(senders.map((ref) => ref.call.sendMixed(target, 0)));
     const seen = await target.call.seen();
@@ -35,7 +36,7 @@ everywhere('order', (world) => {
   });
 
   test('a reply and an end come after what was sent before them', async () => {
-    const source = spawn(sender, world.here);
+    const source = spawnSender(world.here);
     const watcher = spawn(observer, world.there);
     for (const kind of ['reply', 'end']) {
       expect(await receivedBy(world.system, waits[kind](source, 20)), kind).toEqual(upTo(20));
@@ -44,14 +45,14 @@ everywhere('order', (world) => {
   });
 
   test.each(['completed', 'stopped', 'failed'])('an exit as %s comes after what was sent before it', async (how) => {
-    const [first, second] = [spawn(sender, world.here), spawn(sender, world.there)];
+    const [first, second] = [spawnSender(world.here), spawnSender(world.there)];
     expect(await receivedBy(world.system, waits.exit(second, 20, how))).toEqual(upTo(20));
     expect(await spawn(observer, world.there).call.until('exit', first, 20, how)).toEqual(upTo(20));
     expect([(await first.exited).reason, (await second.exited).reason]).toEqual([how, how]);
   });
 
   test('an exit that is asked for late still comes after a long backlog', async () => {
-    const parent = spawn(sender, world.here);
+    const parent = spawnSender(world.here);
     const seen = await receivedBy(world.system, async (inbox) => {
       const child = await parent.call.spawnLike(world.there);
       await parent.call.runOut(child, inbox.channel, 4000);
@@ -63,7 +64,7 @@ everywhere('order', (world) => {
   test('what is sent before an isolate is ready waits for it', async () => {
     const gates = world.system.open();
     const target = spawn(slowStarter, world.here, gates.channel);
-    const seen = sendMixed(target, 20);
+    const seen = sendMixed(target, 20, world.isCluster);
     const gate = await gates.events.next();
     gate.send('go');
     expect(await seen).toEqual(upTo(20));

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { everywhere } from '../support/matrix.js';
+import { onNodesToo } from '../support/matrix.js';
 import {
   asker,
   bystander,
@@ -16,7 +16,7 @@ import {
 
 const oneByOne = (numbers) => numbers.flatMap((n) => [`+${n}`, `-${n}`]);
 
-everywhere('turns', (world) => {
+onNodesToo('turns', [import('./isolates/turns.js')], (world) => {
   const spawn = (definition, where, args?) => world.system.spawn(definition, args, where);
 
   test('async handlers and methods never overlap', async () => {

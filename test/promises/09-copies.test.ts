@@ -1,9 +1,10 @@
+import { createSecretKey } from 'node:crypto';
 import { once } from 'node:events';
 import { isDeepStrictEqual } from 'node:util';
 import { MessageChannel } from 'node:worker_threads';
 import { type RefOf, SkerryError, transfer } from 'skerry';
 import { beforeAll, expect, test } from 'vitest';
-import { everywhere } from '../support/matrix.js';
+import { onNodesToo } from '../support/matrix.js';
 import { argumentKeeper, copier, HttpError, Point, Stranger } from './isolates/copies.js';
 
 const cloneable = {
@@ -26,7 +27,7 @@ function thrownBy(action) {
   }
 }
 
-everywhere('copies', (world) => {
+onNodesToo('copies', [import('./isolates/copies.js')], (world) => {
   let ref: RefOf<typeof copier>;
   let other: RefOf<typeof copier>;
   beforeAll(() => {
@@ -66,8 +67,6 @@ everywhere('copies', (world) => {
     for (const [kind, value] of Object.entries(cloneable)) {
       expect(isDeepStrictEqual(await ref.call.echo(value), structuredClone(value)), kind).toBe(true);
     }
-    const blob = await ref.call.echo(new Blob(['text'], { type: 'text/plain' }));
-    expect([await blob.text(), blob.type]).toEqual(['text', 'text/plain']);
   });
 
   test('cycles and shared references keep their shape', async () => {
@@ -79,12 +78,6 @@ everywhere('copies', (world) => {
     expect(copy.self).toBe(copy);
     expect(copy.b[0]).toBe(copy.a);
     expect(copy.views[0].buffer).toBe(copy.views[1].buffer);
-  });
-
-  test('a SharedArrayBuffer stays shared', async () => {
-    const shared = new SharedArrayBuffer(4);
-    await ref.call.store(shared, 42);
-    expect(Atomics.load(new Int32Array(shared), 0)).toBe(42);
   });
 
   test('a Buffer stays a Buffer', async () => {
@@ -202,6 +195,40 @@ everywhere('copies', (world) => {
     const bytes = Uint8Array.of(1);
     expect(thrownBy(() => ref.channel.send(transfer({ bytes, bad() {} }, [bytes]))).code).toBe('ERR_UNSENDABLE');
     expect([...bytes]).toEqual([1]);
+  });
+
+  // What lives in the memory of one process cannot go to another node.
+  if (world.isCluster) {
+    test.each([
+      ['SharedArrayBuffer', () => new SharedArrayBuffer(4)],
+      ['view of shared memory', () => new Int32Array(new SharedArrayBuffer(4))],
+      ['Blob', () => new Blob(['text'])],
+      ['key', () => createSecretKey(Buffer.alloc(16))],
+      ['MessagePort', () => new MessageChannel().port1],
+    ])('a %s is refused with its path, and harms nothing', async (kind, make) => {
+      const value = (bad = make()) => (kind === 'MessagePort' ? transfer({ bad }, [bad]) : { bad });
+      await ref.call.keep('before');
+      const errors = [
+        thrownBy(() => ref.channel.send(value())),
+        await ref.call.keep(value()).catch((error) => error),
+        await (async () => world.system.spawn(argumentKeeper, value(), world.here).ready)().catch((error) => error),
+      ];
+      const refusal = { code: 'ERR_UNSENDABLE', message: expect.stringMatching(/\.bad.*another node/) };
+      expect(errors).toMatchObject([refusal, refusal, refusal]);
+      expect([await ref.call.kept(), world.deadLetters.seen]).toEqual(['before', []]);
+    });
+    return;
+  }
+
+  test('a Blob arrives equal', async () => {
+    const blob = await ref.call.echo(new Blob(['text'], { type: 'text/plain' }));
+    expect([await blob.text(), blob.type]).toEqual(['text', 'text/plain']);
+  });
+
+  test('a SharedArrayBuffer stays shared', async () => {
+    const shared = new SharedArrayBuffer(4);
+    await ref.call.store(shared, 42);
+    expect(Atomics.load(new Int32Array(shared), 0)).toBe(42);
   });
 
   test('transfer moves a port', async () => {

@@ -1,12 +1,12 @@
 import type { RefOf } from 'skerry';
 import { beforeAll, expect, test } from 'vitest';
-import { everywhere } from '../support/matrix.js';
+import { onNodesToo } from '../support/matrix.js';
 import { runProgram } from '../support/program.js';
 import { hold, keeper, range, sender } from './isolates/overload.js';
 
 const refusal = (code, text) => ({ code, message: expect.stringContaining(text) });
 
-everywhere('promise 11: limits', (world) => {
+onNodesToo('promise 11: limits', [import('./isolates/overload.js')], (world) => {
   let from: RefOf<typeof sender>['call'];
   beforeAll(() => {
     from = world.system.spawn(sender, undefined, world.there).call;
@@ -20,7 +20,34 @@ everywhere('promise 11: limits', (world) => {
   const dropped = (ref, events) => events.map((event) => ({ to: ref.name, reason: 'overflow', count: 1, event }));
   const lettersTo = (ref, count) => world.deadLetters.waitFor(({ to }) => to === ref.name, count);
 
-  test('past the limit, which counts all senders, send throws until there is room again', async () => {
+  // A node counts its own events against the limit, and the receiver's queue once it has been told that this is full.
+  const [inOneSystem, inCluster] = world.isCluster ? [() => {}, test] : [test, () => {}];
+
+  inCluster(
+    'past the limit send throws on each node that has been told, and all that was accepted arrives',
+    async () => {
+      const { ref, gate } = await spawnHeld({ limit: 3 });
+      const full = refusal('ERR_MAILBOX_FULL', ref.name);
+      const beside = world.system.spawn(keeper, undefined, world.here);
+      for (const n of [0, 1, 2]) {
+        expect(await from.send(ref.channel, [n])).toEqual(['sent']);
+        await from.callAll(beside, [0]);
+      }
+      expect(await from.send(ref.channel, [3])).toEqual([full]);
+      for (const n of [4, 5, 6]) ref.channel.send(n);
+      expect(() => ref.channel.send(7)).toThrow(expect.objectContaining(full));
+      await beside.call.echo(0);
+      expect(() => ref.channel.send(8)).toThrow(expect.objectContaining(full));
+      gate.seal();
+      await Promise.all([ref.channel.ready(), from.ready(ref.channel)]);
+      expect(await from.send(ref.channel, [9])).toEqual(['sent']);
+      await from.callAll(ref, [0]);
+      expect(await ref.call.seen()).toEqual([0, 1, 2, 4, 5, 6, 9]);
+      expect([world.deadLetters.seen, world.failures.seen]).toEqual([[], []]);
+    },
+  );
+
+  inOneSystem('past the limit, which counts all senders, send throws until there is room again', async () => {
     const { ref, gate } = await spawnHeld({ limit: 3 });
     const full = refusal('ERR_MAILBOX_FULL', ref.name);
     ref.channel.send(0);
@@ -42,7 +69,10 @@ everywhere('promise 11: limits', (world) => {
   ])('%s keeps %j and makes dead letters of the rest', async (overflow, kept, lost) => {
     const { ref, gate } = await spawnHeld({ limit: 3, overflow });
     expect(await from.send(ref.channel, range(0, 10))).toEqual(Array(10).fill('sent'));
-    expect(await lettersTo(ref, 7)).toEqual(dropped(ref, lost));
+    const letters = await lettersTo(ref, 7);
+    // The sender's node and the receiver's may each drop some, and each reports its own.
+    if (world.isCluster) letters.sort((a, b) => a.event - b.event);
+    expect(letters).toEqual(dropped(ref, lost));
     gate.seal();
     await from.callAll(ref, [0]);
     expect(await ref.call.seen()).toEqual(kept);
@@ -56,7 +86,15 @@ everywhere('promise 11: limits', (world) => {
     const inbox = world.system.open({ limit: 2, overflow });
     const results = await from.send(inbox.channel, range(0, 5));
     inbox.channel.seal();
-    expect(results.filter((result) => result !== 'sent')).toHaveLength(overflow === 'throw' ? 3 : 0);
+    const accepted = range(0, 5).filter((n) => results[n] === 'sent');
+    if (world.isCluster && overflow === 'throw') {
+      // What a node accepted before it was told that the mailbox is full is let in.
+      expect(accepted.slice(0, 2)).toEqual(kept);
+      expect(accepted.length).toBeLessThan(4);
+      expect(await inbox.events.toArray()).toEqual(accepted);
+      return;
+    }
+    expect(accepted).toHaveLength(overflow === 'throw' ? 2 : 5);
     if (overflow !== 'throw') await world.deadLetters.waitFor(({ reason }) => reason === 'overflow', 3);
     expect(await inbox.events.toArray()).toEqual(kept);
   });
@@ -80,7 +118,9 @@ everywhere('promise 11: limits', (world) => {
 
   test('a message past the size or depth limit is refused, and takes no place in the mailbox', async () => {
     const { ref, gate } = await spawnHeld({ limit: 1 });
-    expect(await from.sendBytes(ref.channel, 2 ** 29 + 1)).toEqual(refusal('ERR_MESSAGE_TOO_LARGE', ref.name));
+    // Between nodes the limit is 128 MiB.
+    const most = world.isCluster ? 2 ** 27 : 2 ** 29;
+    expect(await from.sendBytes(ref.channel, most + 1)).toEqual(refusal('ERR_MESSAGE_TOO_LARGE', ref.name));
     expect(await from.sendNested(ref.channel, 20_001)).toEqual(refusal('ERR_MESSAGE_TOO_DEEP', ref.name));
     expect(await from.send(ref.channel, ['small'])).toEqual(['sent']);
     gate.seal();

@@ -1,7 +1,7 @@
 import { getEventListeners } from 'node:events';
 import type { RefOf } from 'skerry';
 import { beforeAll, expect, test } from 'vitest';
-import { everywhere } from '../support/matrix.js';
+import { onNodesToo } from '../support/matrix.js';
 import { callee, caller } from './isolates/callee.js';
 
 const errorOf = (promise) =>
@@ -10,7 +10,7 @@ const errorOf = (promise) =>
     (error) => error,
   );
 
-everywhere('calls', (world) => {
+onNodesToo('calls', [import('./isolates/callee.js')], (world) => {
   const spawn = () => world.system.spawn(callee, undefined, world.here);
   let ref: RefOf<typeof callee>;
   let peer: RefOf<typeof caller>;
@@ -75,7 +75,7 @@ everywhere('calls', (world) => {
   });
 
   test('callTimeout is the default deadline, and with() overrides it', async () => {
-    const { system } = world.fresh({ callTimeout: 10 });
+    const { system } = await world.fresh({ callTimeout: 10 });
     const target = system.spawn(callee, undefined, world.here);
     const gates = system.open();
     const held = target.with({ timeout: Infinity }).call.hold(gates.channel);

@@ -1,7 +1,15 @@
 import { expect, test } from 'vitest';
-import { everywhere } from '../support/matrix.js';
+import { onNodesToo } from '../support/matrix.js';
 import { subject } from './isolates/supervised.js';
-import { counter, errorOf, failedWith, recorder, restarting, runsEveryVariation } from './supervision.fixture.js';
+import {
+  counter,
+  countOf,
+  errorOf,
+  failedWith,
+  recorder,
+  restarting,
+  runsEveryVariation,
+} from './supervision.fixture.js';
 
 const faults = ['handler', 'asyncHandler', 'timer', 'immediate', 'tick', 'floating', 'floatingLater'];
 
@@ -12,7 +20,7 @@ const endings = {
   failed: (ref) => ref.channel.send('handler'),
 };
 
-everywhere('failure', (world) => {
+onNodesToo('failure', [import('./isolates/supervised.js')], (world) => {
   const isDedicated = world.here.placement === 'dedicated';
   const kinds = runsEveryVariation(world) ? [...faults, 'subscriber'] : ['floating'];
   const spawn = (args?, options?) => world.system.spawn(subject, args, { ...world.here, ...options });
@@ -137,7 +145,7 @@ everywhere('failure', (world) => {
     await ref.call.leaveBehind(witness, receiver.channel);
     (endings[how] ?? endings.failed)(ref);
     expect(await lettersTo(receiver)).toMatchObject([{ event: 'leftover', count: 1 }]);
-    expect([Atomics.load(witness, 0), await receiver.call.seen()]).toEqual([1, []]);
+    expect([countOf(witness), await receiver.call.seen()]).toEqual([1, []]);
   });
 
   test('an error from the leftovers of a run does not fail the next run', async () => {

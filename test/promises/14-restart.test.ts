@@ -1,11 +1,20 @@
 import { expect, test } from 'vitest';
-import { everywhere } from '../support/matrix.js';
+import { onNodesToo } from '../support/matrix.js';
+import { locally } from '../support/nodes.js';
 import { listener, slowStarter, stage, strict, subject, total } from './isolates/supervised.js';
-import { counter, errorOf, failedWith, recorder, restarting, runsEveryVariation } from './supervision.fixture.js';
+import {
+  counter,
+  countOf,
+  errorOf,
+  failedWith,
+  recorder,
+  restarting,
+  runsEveryVariation,
+} from './supervision.fixture.js';
 
 const FOR_EVER = { minDelay: 1e9, maxDelay: 1e9 };
 
-everywhere('restart', (world) => {
+onNodesToo('restart', [import('./isolates/supervised.js')], (world) => {
   const spawn = (args?, restart?, options?) =>
     world.system.spawn(subject, args, { ...world.here, ...restarting(restart), ...options });
   const spawnThere = (args?) => world.system.spawn(subject, args, world.there);
@@ -91,7 +100,7 @@ everywhere('restart', (world) => {
     ref.channel.send('queued');
     const error = await errorOf(ref.call.run());
     expect(error).toMatchObject({ code: 'ERR_ISOLATE_EXITED', cause: { message: 'asyncHandler' } });
-    expect([await ref.exited, runs[0]]).toEqual([failedWith({ message: 'asyncHandler' }), max + 1]);
+    expect([await ref.exited, countOf(runs)]).toEqual([failedWith({ message: 'asyncHandler' }), max + 1]);
     expect([(await failuresOf(ref, max + 1)).length, (await lettersTo(ref, max + 2)).length]).toEqual([
       max + 1,
       max + 2,
@@ -118,7 +127,7 @@ everywhere('restart', (world) => {
     await failuresOf(ref);
     expect((await world.system.lookup(subject, ref.name))?.name).toBe(ref.name);
     expect(await (reason === 'stopped' ? ref.stop() : ref.kill())).toEqual({ reason });
-    expect([runs[0], await out.all()]).toEqual([1, ['ERR_SOURCE_CUT']]);
+    expect([countOf(runs), await out.all()]).toEqual([1, ['ERR_SOURCE_CUT']]);
   });
 
   test('a kill during the backoff settles what was waiting', async () => {
@@ -154,6 +163,21 @@ everywhere('restart', (world) => {
     expect(await ref.stop()).toEqual({ reason: 'stopped' });
   });
 
+  test('a child that feeds its channel ends with each run, and the next run hears the next child', async () => {
+    const out = recorder(world.system);
+    const ref = spawn({ out: out.channel, runs: counter() });
+    for (const run of [1, 2, 3]) {
+      const child = await ref.call.spawnReporter(world.there);
+      child.channel.send(run);
+      await out.until(run);
+      expect([await ref.call.run(), await ref.call.seen()]).toEqual([run, [run]]);
+      ref.channel.send('handler');
+      expect(await child.exited).toEqual({ reason: 'stopped' });
+    }
+    ref.channel.seal();
+    expect([await ref.exited, await out.all()]).toEqual([{ reason: 'completed' }, [1, 2, 3]]);
+  });
+
   test("a restart does not turn a source's error into a whole result", async () => {
     const out = recorder(world.system);
     const ref = world.system.spawn(total, out.channel, { ...world.here, ...restarting() });
@@ -169,7 +193,7 @@ everywhere('restart', (world) => {
     const runs = counter();
     const ref = spawn({ runs });
     await ref.ready;
-    expect([await (reason === 'stopped' ? ref.stop() : ref.kill()), runs[0]]).toEqual([{ reason }, 1]);
+    expect([await (reason === 'stopped' ? ref.stop() : ref.kill()), countOf(runs)]).toEqual([{ reason }, 1]);
   });
 
   test('a sealed channel in the arguments stays open, and sees one error on the final failure', async () => {
@@ -233,7 +257,7 @@ everywhere('restart', (world) => {
     const log = recorder(world.system);
     const members = [world.there, world.here, world.there].map((place, label) => [
       { label, log: log.channel, runs: counter() },
-      place,
+      locally(place),
     ]);
     const refs = await spawnThere().call.spawnGroup({ strategy, restart: { minDelay: 0, ...restart } }, members);
     const runs = () => Promise.all(refs.map((ref) => ref.call.run()));
@@ -276,8 +300,8 @@ everywhere('restart', (world) => {
   test('a member that is restarted with its group loses no event', async () => {
     const out = recorder(world.system);
     const members = world.system.group({ strategy: 'one-for-all', restart: { minDelay: 0 } });
-    const breaker = members.spawn(subject, undefined, world.there);
-    const busy = members.spawn(stage, out.channel, world.here);
+    const breaker = members.spawn(subject, undefined, locally(world.there));
+    const busy = members.spawn(stage, out.channel, locally(world.here));
     const numbers = Array.from({ length: 2000 }, (_, n) => n);
     await Promise.all([breaker.ready, busy.ready]);
     for (const n of numbers) {

@@ -1,24 +1,35 @@
 import { afterEach, beforeEach, expect, test } from 'vitest';
-import { everywhere } from '../support/matrix.js';
+import { onNodesToo } from '../support/matrix.js';
+import { locally } from '../support/nodes.js';
 import { stage, subject, total } from './isolates/supervised.js';
-import { counter, errorOf, failedWith, recorder, restarting } from './supervision.fixture.js';
+import { counter, countOf, errorOf, failedWith, recorder, restarting } from './supervision.fixture.js';
 
 const died = failedWith({ code: 'ERR_THREAD_DIED' });
 
-everywhere('thread death', ({ here, there, routing, isSimulated, fresh }) => {
+const modules = [import('./isolates/supervised.js')];
+
+onNodesToo('thread death', modules, ({ here, there, routing, isSimulated, isCluster, fresh }) => {
   // Every death costs the start of a thread, so each test runs only in the combinations that tell the most.
   const isShared = here.placement === 0 && there.placement === 1;
   const isDedicated = here.placement === 'dedicated' && routing === 'direct';
   const on = (applies) => (applies ? test : () => {});
   const telling = on(isShared || isDedicated);
   const shared = on(isShared && routing === 'direct');
-  let world: ReturnType<typeof fresh>;
-  beforeEach(() => {
-    world = fresh();
+  let world: Awaited<ReturnType<typeof fresh>>;
+  beforeEach(async () => {
+    world = await fresh();
   });
-  afterEach(() => world.system.shutdown());
+  afterEach(() => Promise.all(world.systems.map((system) => system.shutdown())));
   const spawn = (args?, options?) => world.system.spawn(subject, args, { ...here, ...options });
   const spawnThere = (args?, options?) => world.system.spawn(subject, args, { ...there, ...options });
+
+  /** A group takes no `node`, so in a cluster an isolate on that node makes it. */
+  function spawnGroup(options, members) {
+    const placed = members.map(([args, place]) => [args, locally(place)]);
+    if (isCluster) return spawn(undefined, { placement: 'main' }).call.spawnGroup(options, placed);
+    const group = world.system.group(options);
+    return placed.map((member) => group.spawn(subject, ...member));
+  }
 
   test('process.exit fails the isolates of that thread, and the main thread goes on', async () => {
     const watcher = spawn(undefined, { placement: 'main' });
@@ -31,8 +42,10 @@ everywhere('thread death', ({ here, there, routing, isSimulated, fresh }) => {
     // Their tickets are used again last first, which reverses the order.
     const earlier = Array.from({ length: 6 }, () => spawn());
     for (const ref of earlier) await ref.stop();
-    const group = world.system.group({ strategy: 'rest-for-one', restart: { max: 1 } });
-    const members = earlier.map(() => group.spawn(subject, undefined, here));
+    const members = await spawnGroup(
+      { strategy: 'rest-for-one', restart: { max: 1 } },
+      earlier.map(() => [undefined, here]),
+    );
     await Promise.all(members.map((member) => member.ready));
     await errorOf(members[0].call.failInCall('exit'));
     const helper = spawnThere();
@@ -61,19 +74,22 @@ everywhere('thread death', ({ here, there, routing, isSimulated, fresh }) => {
     expect(await other.all()).toEqual(['first', 'ERR_SOURCE_CUT']);
   });
 
-  on(isShared && routing === 'relay')('deaths in setup and in the hooks of a restart spend the budget', async () => {
-    const runs = counter();
-    const out = recorder(world.system);
-    const args = { runs, out: out.channel, inSetup: { 1: 'exit' }, inHook: { 2: 'exit' } };
-    const ref = spawn(args, restarting({ max: 2 }));
-    await world.failures.waitFor(({ isolate }) => isolate === ref.name);
-    expect(await ref.call.run()).toBe(2);
-    ref.channel.send('handler');
-    await world.failures.waitFor(({ isolate, error }) => isolate === ref.name && error.code === 'ERR_THREAD_DIED', 2);
-    expect(await ref.call.run()).toBe(3);
-    ref.channel.send('exit');
-    expect([await ref.exited, runs[0], await out.all()]).toEqual([died, 3, ['ERR_SOURCE_CUT']]);
-  });
+  on(isShared && (routing === 'relay' || isCluster))(
+    'deaths in setup and in the hooks of a restart spend the budget',
+    async () => {
+      const runs = counter();
+      const out = recorder(world.system);
+      const args = { runs, out: out.channel, inSetup: { 1: 'exit' }, inHook: { 2: 'exit' } };
+      const ref = spawn(args, restarting({ max: 2 }));
+      await world.failures.waitFor(({ isolate }) => isolate === ref.name);
+      expect(await ref.call.run()).toBe(2);
+      ref.channel.send('handler');
+      await world.failures.waitFor(({ isolate, error }) => isolate === ref.name && error.code === 'ERR_THREAD_DIED', 2);
+      expect(await ref.call.run()).toBe(3);
+      ref.channel.send('exit');
+      expect([await ref.exited, countOf(runs), await out.all()]).toEqual([died, 3, ['ERR_SOURCE_CUT']]);
+    },
+  );
 
   shared('each policy applies, the children stop, and other threads go on', async () => {
     const log = recorder(world.system);
@@ -89,7 +105,9 @@ everywhere('thread death', ({ here, there, routing, isSimulated, fresh }) => {
     plain.channel.send('exit');
     expect(await plain.exited).toEqual(died);
     await spawnThere(undefined, { name: 'plain' }).ready;
-    expect([await resuming.exited, await escalating.exited, await nested.exited]).toEqual([died, died, died]);
+    expect([await resuming.exited, await escalating.exited]).toEqual([died, died]);
+    // A child that was given a node is restarted by that node, until it hears that the parent has gone.
+    expect(await nested.exited).toEqual(isCluster ? { reason: 'stopped' } : died);
     expect(await parent.exited).toMatchObject({ error: { code: 'ERR_CHILD_FAILED', cause: died.error } });
     expect(await orphan.exited).toEqual({ reason: 'stopped' });
     expect([await restarted.call.run(), await bystander.call.seen()]).toEqual([2, ['state']]);
@@ -153,9 +171,27 @@ everywhere('thread death', ({ here, there, routing, isSimulated, fresh }) => {
     expect(await out.all()).toEqual(['ERR_SOURCE_CUT']);
   });
 
+  shared('the calls and attachments of a dead thread are settled both ways', async () => {
+    const [out, other] = [recorder(world.system), spawnThere()];
+    const ref = spawn();
+    await ref.call.attachEndless(out.channel);
+    await out.until('first');
+    const released = new Promise((resolve) => {
+      ref.channel.attach({ [Symbol.asyncIterator]: () => ({ next: () => new Promise(() => {}), return: resolve }) });
+    });
+    const calls = [ref.call.failInCall('exit'), ref.call.echo(1)].map(errorOf);
+    await ref.exited;
+    calls.push(errorOf(other.call.ask(ref)));
+    for (const error of await Promise.all(calls)) {
+      expect(error).toMatchObject({ code: 'ERR_ISOLATE_EXITED', cause: { code: 'ERR_THREAD_DIED' } });
+    }
+    await released;
+    expect(await out.all()).toEqual(['first', 'ERR_SOURCE_CUT']);
+  });
+
   shared('a group restarts its members on other threads too', async () => {
-    const group = world.system.group({ strategy: 'rest-for-one', restart: { minDelay: 0, max: 1 } });
-    const refs = [there, here, there, here].map((place) => group.spawn(subject, { runs: counter() }, place));
+    const members = [there, here, there, here].map((place) => [{ runs: counter() }, place]);
+    const refs = await spawnGroup({ strategy: 'rest-for-one', restart: { minDelay: 0, max: 1 } }, members);
     const runs = () => Promise.all(refs.map((ref) => ref.call.run()));
     await runs();
     await errorOf(refs[1].call.failInCall('exit'));

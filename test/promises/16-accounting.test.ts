@@ -1,6 +1,7 @@
 import type { RefOf } from 'skerry';
 import { beforeAll, expect, test } from 'vitest';
-import { everywhere } from '../support/matrix.js';
+import { allocate, wordsOf } from '../support/arena.js';
+import { onNodesToo } from '../support/matrix.js';
 import { runProgram } from '../support/program.js';
 import { leaver, tally } from './isolates/accounting.js';
 import { hold, range, sender } from './isolates/overload.js';
@@ -8,8 +9,9 @@ import { hold, range, sender } from './isolates/overload.js';
 const sum = (numbers) => numbers.reduce((total, n) => total + n, 0);
 
 function spawnCounted({ system, deadLetters }, options, size, definition = tally) {
-  const marks = new Int32Array(new SharedArrayBuffer(4 * size));
-  const ref = system.spawn(definition, marks, options);
+  const region = allocate(size);
+  const marks = wordsOf(region);
+  const ref = system.spawn(definition, region, options);
   const letters = () => deadLetters.seen.filter(({ to }) => to === ref.name);
   const counted = () => sum(marks) + sum(letters().map(({ count }) => count));
   /** Waits until `sent` events are accounted for, and checks that none counts twice. */
@@ -24,7 +26,9 @@ function spawnCounted({ system, deadLetters }, options, size, definition = tally
   return { ref, balance };
 }
 
-everywhere('promise 16: nothing vanishes', (world) => {
+const modules = [import('./isolates/accounting.js'), import('./isolates/overload.js')];
+
+onNodesToo('promise 16: nothing vanishes', modules, (world) => {
   let from: RefOf<typeof sender>['call'];
   beforeAll(() => {
     from = world.system.spawn(sender, undefined, world.there).call;

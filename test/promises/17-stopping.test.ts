@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { everywhere } from '../support/matrix.js';
+import { onNodesToo } from '../support/matrix.js';
+import { heard } from '../support/nodes.js';
 import { hold, range } from './isolates/overload.js';
 import { createLog, entriesOf, member } from './isolates/stopping.js';
 
@@ -11,7 +12,7 @@ const timedOut = (ref) => ({
   error: expect.objectContaining({ code: 'ERR_STOP_TIMEOUT', message: expect.stringContaining(ref.name) }),
 });
 
-everywhere('promise 17: stopping', (world) => {
+onNodesToo('promise 17: stopping', [import('./isolates/overload.js'), import('./isolates/stopping.js')], (world) => {
   /** A parent, its child and its grandchild, with the ids 1 to 3. */
   async function spawnLine(system) {
     const log = createLog();
@@ -21,7 +22,7 @@ everywhere('promise 17: stopping', (world) => {
   }
 
   test.each(['stop', 'shutdown'])('%s lets isolates finish an exchange, then ends children first', async (how) => {
-    const { system, failures, deadLetters } = how === 'stop' ? world : world.fresh();
+    const { system, failures, deadLetters } = how === 'stop' ? world : await world.fresh();
     const { log, parent, child, grandchild } = await spawnLine(system);
     child.channel.send({ left: 100, to: parent.channel });
     const asked = child.call.ask(grandchild);
@@ -43,6 +44,8 @@ everywhere('promise 17: stopping', (world) => {
     // The order to stop takes a moment to reach a descendant.
     await expect.poll(() => codeOf(child.call.id()), { interval: 1, timeout: 4000 }).toBe('ERR_ISOLATE_EXITED');
     for (const ref of [parent, child]) {
+      // Other nodes hear of a stop a moment later.
+      await heard(world, async () => expect(await codeOf(outsider.call.ready(ref))).toBe('ERR_CHANNEL_CLOSED'));
       ref.channel.send(7);
       ref.channel.attach([8]);
       expect(await codeOf(ref.call.id())).toBe('ERR_ISOLATE_EXITED');
@@ -87,9 +90,9 @@ everywhere('promise 17: stopping', (world) => {
   }
 
   // Needs a real thread: an endless loop on a simulated one would block the test.
-  if (world.here.placement === 'dedicated' && !world.isSimulated) {
+  if (world.isCluster || (world.here.placement === 'dedicated' && !world.isSimulated)) {
     test('kill ends an endless loop on a dedicated thread, and reports no failure', async () => {
-      const { ref, call } = await spawnSpinning(world.system, world.here);
+      const { ref, call } = await spawnSpinning(world.system, { ...world.here, placement: 'dedicated' });
       expect([await ref.kill(), await call]).toEqual([KILLED, 'ERR_ISOLATE_EXITED']);
       expect(world.failures.seen.filter(({ isolate }) => isolate === ref.name)).toEqual([]);
     });
@@ -98,7 +101,7 @@ everywhere('promise 17: stopping', (world) => {
   if (world.here.placement !== 0 || world.there.placement !== 1 || world.routing !== 'direct') return;
 
   test('one stuck isolate does not cost the others their hooks', async () => {
-    const { system, failures } = world.fresh();
+    const { system, failures } = await world.fresh();
     const log = createLog();
     const [stuck, ...others] = [world.here, world.here, world.there].map((options, n) =>
       system.spawn(member, { id: n + 1, log }, options),
@@ -113,7 +116,7 @@ everywhere('promise 17: stopping', (world) => {
   if (world.isSimulated) return;
 
   test('a shared thread that does not answer by the deadline is ended, and its neighbours restart', async () => {
-    const { system, failures } = world.fresh();
+    const { system, failures } = await world.fresh();
     const neighbour = system.spawn(member, { id: 2, log: createLog() }, { ...world.here, onFailure: 'restart' });
     await neighbour.ready;
     const { ref, call } = await spawnSpinning(system, world.here);

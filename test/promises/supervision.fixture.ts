@@ -1,10 +1,12 @@
 import { expect } from 'vitest';
+import { allocate, wordsOf } from '../support/arena.js';
 
 /** The rest run the main cases alone: a dedicated placement starts a thread for each test, and one relay is enough. */
 export const runsEveryVariation = ({ here, there, routing }) =>
   here.placement !== 'dedicated' && (routing === 'direct' || there.placement === 1);
 
-export const counter = () => new Int32Array(new SharedArrayBuffer(4));
+export const counter = () => allocate(1);
+export const countOf = (region) => Atomics.load(wordsOf(region), 0);
 
 export const restarting = (restart = {}) => ({ onFailure: 'restart', restart: { minDelay: 0, ...restart } }) as const;
 

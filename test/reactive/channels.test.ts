@@ -1,9 +1,9 @@
 import { signal } from 'skerry/reactive';
 import { expect, test } from 'vitest';
-import { everywhere } from '../support/matrix.js';
+import { onNodesToo } from '../support/matrix.js';
 import { collector, mirror, publisher } from './isolates/publisher.js';
 
-everywhere('signals and streams on channels', (world) => {
+onNodesToo('signals and streams on channels', [import('./isolates/publisher.js')], (world) => {
   async function publish(kind) {
     const out = world.system.open();
     const received = out.events.next();

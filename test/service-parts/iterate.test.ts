@@ -1,7 +1,8 @@
 import { until } from 'skerry';
 import { afterEach, expect, test } from 'vitest';
-import { everywhere } from '../support/matrix.js';
-import { consumer, producer } from './isolates/generators.js';
+import { onNodesToo } from '../support/matrix.js';
+import { spawnFamilyAt } from '../support/nodes.js';
+import { consumer, producer, producers } from './isolates/generators.js';
 
 const open = (iterable) => iterable[Symbol.asyncIterator]();
 const reaches = (mirror, least) => until(mirror, (state) => state.value >= least);
@@ -17,7 +18,7 @@ async function collect(iterable) {
   return seen;
 }
 
-everywhere('streamed replies', (world) => {
+onNodesToo('streamed replies', [import('./isolates/generators.js')], (world) => {
   const { here, there, routing } = world;
   const spawn = (options) => world.system.spawn(producer, undefined, { ...here, ...options });
   afterEach(() => expect(world.deadLetters.seen.filter(({ event }) => event !== 'fail')).toEqual([]));
@@ -40,9 +41,9 @@ everywhere('streamed replies', (world) => {
 
   if (isApart) {
     test("the death of the consumer's thread runs the finally, and that of the producer's ends the loop", async () => {
-      const { system } = world.fresh();
+      const { system } = await world.fresh();
       const ref = system.spawn(producer, undefined, here);
-      const other = system.spawn(consumer, ref, { placement: 'dedicated' });
+      const other = system.spawn(consumer, ref, { ...there, placement: 'dedicated' });
       await other.call.first();
       await other.call.die().catch(() => {});
       await reaches(ref.signals.closed, 1);
@@ -107,7 +108,7 @@ everywhere('streamed replies', (world) => {
 
   test("a pool keeps a reply on one member, and a family's key streams too", async () => {
     const pool = world.system.spawnPool(producer, undefined, { ...here, size: 2, routing: 'round-robin' });
-    const key = world.system.spawnFamily(producer, here).get('a');
+    const key = (await spawnFamilyAt(world.system, producer, producers, here)).get('a');
     expect(await collect(pool.iterate.range(4))).toEqual([0, 1, 2, 3]);
     for await (const n of key.iterate.range()) if (n === 2) break;
     expect((await key.call.counts()).closed).toBe(1);

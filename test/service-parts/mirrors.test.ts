@@ -1,7 +1,9 @@
 import { computed, signal, until } from 'skerry';
 import { afterEach, expect, test, vi } from 'vitest';
-import { everywhere } from '../support/matrix.js';
-import { gated, observer, slowToWire, source } from './isolates/mirrored.js';
+import { allocate, wordsOf } from '../support/arena.js';
+import { onNodesToo } from '../support/matrix.js';
+import { spawnFamilyAt } from '../support/nodes.js';
+import { gated, observer, slowToWire, source, sources } from './isolates/mirrored.js';
 
 const restarts = { onFailure: 'restart', restart: { minDelay: 1 } };
 const range = (length) => Array.from({ length }, (_, n) => n + 1);
@@ -27,9 +29,10 @@ function countSlots(ref) {
   return count;
 }
 
-everywhere('mirrors', (world) => {
+onNodesToo('mirrors', [import('./isolates/mirrored.js')], (world) => {
   const { here, there, routing } = world;
   const spawn = (options) => world.system.spawn(source, undefined, { ...here, ...options });
+  const spawnFamily = (system = world.system) => spawnFamilyAt(system, source, sources, here);
   afterEach(() => expect(world.deadLetters.seen.filter(({ event }) => !`${event}`.endsWith('fail'))).toEqual([]));
 
   test('are wired only while observed, and load, follow, reload and keep the last value', async () => {
@@ -83,9 +86,9 @@ everywhere('mirrors', (world) => {
 
   if (isApart) {
     test("outlive the death of the isolate's thread, and are let go at the death of the observer's", async () => {
-      const { system, deadLetters } = world.fresh();
+      const { system, deadLetters } = await world.fresh();
       const [ref, mortal] = [restarts, {}].map((options) => system.spawn(source, undefined, { ...here, ...options }));
-      const key = system.spawnFamily(source, here).get('a');
+      const key = (await spawnFamily(system)).get('a');
       const [{ seen }] = [ref, mortal, key].map((each) => record(each.signals.count));
       for (const each of [ref, mortal, key]) {
         each.channel.send(5);
@@ -98,7 +101,7 @@ everywhere('mirrors', (world) => {
       expect(await fails(mortal.signals.count)).toMatchObject({ value: 5, error: { code: 'ERR_ISOLATE_EXITED' } });
 
       const before = countSlots(ref);
-      const other = system.spawn(observer, ref, { placement: 'dedicated' });
+      const other = system.spawn(observer, ref, { ...there, placement: 'dedicated' });
       await other.call.watch();
       await other.call.die().catch(() => {});
       await wiredIs(ref, [true, false, false]);
@@ -110,8 +113,9 @@ everywhere('mirrors', (world) => {
   // A simulated thread cannot be held while the observer acts.
   if (isApart && !world.isSimulated) {
     test('are let go when the observer leaves before the first value is sent', async () => {
-      const words = new Int32Array(new SharedArrayBuffer(8));
-      const ref = world.system.spawn(slowToWire, words, here);
+      const region = allocate(2);
+      const words = wordsOf(region);
+      const ref = world.system.spawn(slowToWire, region, here);
       const { leave } = record(ref.signals.count);
       await Atomics.waitAsync(words, 0, 0).value;
       leave();
@@ -179,18 +183,20 @@ everywhere('mirrors', (world) => {
     const reader = ref.streams.ticks[Symbol.asyncIterator]();
     const first = reader.next();
     await wiredIs(ref, [false, false, true]);
+    // Between nodes, each of the two mailboxes on the way may take one more mark's worth.
+    const [total, mostAhead] = world.isCluster ? [25_000, 5 * 4096] : [15_000, 3 * 4096];
     let pulled = 0;
     const numbers = function* () {
-      while (pulled < 15_000) yield ++pulled;
+      while (pulled < total) yield ++pulled;
     };
     ref.channel.attach(numbers()).seal();
     const seen = [(await first).value];
     await eventually(() => expect(pulled).toBeGreaterThan(4096));
     for (let step = await reader.next(); !step.done; step = await reader.next()) {
       seen.push(step.value);
-      if (pulled - step.value > 3 * 4096) throw new Error(`${pulled} were pulled at ${step.value}`);
+      if (pulled - step.value > mostAhead) throw new Error(`${pulled} were pulled at ${step.value}`);
     }
-    expect(seen).toEqual(range(15_000));
+    expect(seen).toEqual(range(total));
     expect(await ref.exited).toEqual({ reason: 'completed' });
   });
 
@@ -269,7 +275,7 @@ everywhere('mirrors', (world) => {
 
   test("a pool's member, a family's key and ref.with can be named afresh inside a computed", async () => {
     const pool = world.system.spawnPool(source, undefined, { ...here, size: 2 });
-    const family = world.system.spawnFamily(source, here);
+    const family = await spawnFamily();
     const plain = spawn();
     for (const get of [() => pool.byKey('a'), () => family.get('a'), () => plain.with({ timeout: 9000 })]) {
       const both = computed(() => [get().signals.count.get().value, get().lists.items.size.get()]);
@@ -281,7 +287,7 @@ everywhere('mirrors', (world) => {
   });
 
   test("a key's mirror that is observed again after an exit finds the next member", async () => {
-    const key = world.system.spawnFamily(source, here).get('a');
+    const key = (await spawnFamily()).get('a');
     const { leave } = record(key.signals.count);
     key.channel.send(8);
     await reaches(key.signals.count, 8);

@@ -1,6 +1,8 @@
 import { createSystem } from 'skerry';
 import { createTestSystem } from 'skerry/testing';
 import { afterAll, beforeAll, beforeEach, describe } from 'vitest';
+import { natsServerPath, startServer } from '../cluster/nats-server.js';
+import { definitionsOf, joinAll } from './nodes.js';
 
 const routings = ['direct', 'relay'];
 
@@ -14,13 +16,15 @@ const placements = {
 };
 
 /** Resolves with the first `count` reports, past or future, that match. */
-function log(stream) {
+function log(...streams) {
   const seen = [];
   const checks = new Set();
-  stream.subscribe((report) => {
-    seen.push(report);
-    for (const check of checks) check();
-  });
+  for (const stream of streams) {
+    stream.subscribe((report) => {
+      seen.push(report);
+      for (const check of checks) check();
+    });
+  }
   const waitFor = (matches, count = 1) =>
     new Promise((resolve) => {
       const check = () => {
@@ -52,6 +56,20 @@ export function everywhere(title, declare) {
   declareIn(combinations, title, declare);
 }
 
+/**
+ * As `everywhere`, and on three nodes as well: the test on one, `here` and `there` on the others. `modules` export the
+ * isolates. `fresh` must be awaited, and a test asks `isCluster` where docs/cluster.md gives a weaker promise.
+ */
+export function onNodesToo(title, modules, declare) {
+  everywhere(title, declare);
+  onNodes(title, modules, declare);
+}
+
+/** For what has a meaning only in a cluster. */
+export function onNodes(title, modules, declare) {
+  if (natsServerPath) declareOnNodes(title, declare, modules);
+}
+
 /** For tests of which none can run on a test system. */
 export function onRealThreads(title, declare) {
   declareIn(
@@ -70,9 +88,9 @@ function declareIn(chosen, title, declare) {
         const settings = { threads: 2, ...options };
         const system = isSimulated ? createTestSystem(settings) : createSystem({ routing, ...settings });
         made.push(system);
-        return { system, failures: log(system.failures), deadLetters: log(system.deadLetters) };
+        return { system, systems: [system], failures: log(system.failures), deadLetters: log(system.deadLetters) };
       };
-      const world = { here, there, routing, isSimulated, fresh };
+      const world = { here, there, routing, isSimulated, isCluster: false, fresh };
       beforeAll(() => void Object.assign(world, fresh()));
       beforeEach(() => {
         world.failures.seen.length = world.deadLetters.seen.length = 0;
@@ -81,4 +99,38 @@ function declareIn(chosen, title, declare) {
       declare(world);
     });
   }
+}
+
+function declareOnNodes(title, declare, modules) {
+  describe(`${title} (three nodes, NATS)`, () => {
+    const made = [];
+    let server = null;
+    const fresh = async (options = {}) => {
+      const systems = [0, 1, 2].map(() => createSystem({ threads: 2, ...options }));
+      made.push(systems);
+      await joinAll(systems, server.address, { definitions: definitionsOf(await Promise.all(modules)) });
+      const logOf = (kind) => log(...systems.map((system) => system[kind]));
+      return { system: systems[0], systems, failures: logOf('failures'), deadLetters: logOf('deadLetters') };
+    };
+    const world = {
+      here: { node: 'b', placement: 0 },
+      there: { node: 'c', placement: 1 },
+      routing: 'direct',
+      isSimulated: false,
+      isCluster: true,
+      fresh,
+    };
+    beforeAll(async () => {
+      server = await startServer();
+      Object.assign(world, await fresh());
+    });
+    beforeEach(() => {
+      world.failures.seen.length = world.deadLetters.seen.length = 0;
+    });
+    afterAll(async () => {
+      for (const system of made.flat()) await system.shutdown();
+      await server.remove();
+    });
+    declare(world);
+  });
 }

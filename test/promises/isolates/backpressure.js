@@ -2,6 +2,12 @@ import { defineIsolate, emitter } from 'skerry';
 
 const define = (name, setup) => defineIsolate(import.meta.url, name, setup);
 
+/** How many events it took for `send` to return false. */
+export function fill(to, bytes = 0) {
+  const event = bytes === 0 ? 0 : new Uint8Array(bytes);
+  for (let sent = 1; sent <= 10_000; sent++) if (!to.send(event)) return sent;
+}
+
 export const producer = define('producer', () => {
   let pulled = 0;
   function* count(total) {
@@ -11,11 +17,8 @@ export const producer = define('producer', () => {
     yield* count(total);
   }
   return {
-    /** How many events it took for `send` to return false. */
-    fill(to, bytes = 0) {
-      const event = bytes === 0 ? 0 : new Uint8Array(bytes);
-      for (let sent = 1; sent <= 10_000; sent++) if (!to.send(event)) return sent;
-    },
+    fill,
+    visit: (other) => other.call.pulled(),
     sendAll: (to, events) => events.map((event) => to.send(event)),
     ready: (to, options) => to.ready(options),
     attach(to, kind, total) {

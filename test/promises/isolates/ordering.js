@@ -2,12 +2,12 @@ import { defineIsolate, transfer } from 'skerry';
 
 const define = (name, setup) => defineIsolate(import.meta.url, name, setup);
 
-/** Small, huge, moved and platform values take different ways across a link. */
+/** Small, huge, moved and platform values take different ways across a link. The last cannot go to another node. */
 const payloads = [
   (n) => ({ n }),
   (n) => ({ n, text: 'é'.repeat(n % 50 === 1 ? 1_500_000 : 300) }),
-  (n) => ({ n, blob: new Blob(['x']) }),
-  (n) => ({ n, shared: new SharedArrayBuffer(8) }),
+  (n, isCluster) => ({ n, blob: isCluster ? Buffer.from('x') : new Blob(['x']) }),
+  (n, isCluster) => ({ n, shared: isCluster ? new ArrayBuffer(8) : new SharedArrayBuffer(8) }),
   (n) => ({ n, bytes: new Uint8Array(n % 50 === 4 ? 3_000_000 : 20_000) }),
   (n) => {
     const buffer = new ArrayBuffer(64);
@@ -15,13 +15,13 @@ const payloads = [
   },
   (n) => ({ n, error: new Error('data'), [`key${n}`]: new Map([[n, n]]) }),
 ];
-export const mixed = (n) => payloads[n % payloads.length](n);
+const mixed = (n, isCluster) => payloads[n % payloads.length](n, isCluster);
 
-export async function sendMixed(target, count) {
+export async function sendMixed(target, count, isCluster) {
   const calls = [];
   for (let n = 0; n < count; n++) {
-    if (n % 3 === 2) calls.push(target.call.note(mixed(n)));
-    else target.channel.send(mixed(n));
+    if (n % 3 === 2) calls.push(target.call.note(mixed(n, isCluster)));
+    else target.channel.send(mixed(n, isCluster));
   }
   await Promise.all(calls);
   return target.call.seen();
@@ -43,9 +43,9 @@ export const slowStarter = define('slowStarter', async (self, out) => {
   return record(self);
 });
 
-export const sender = define('sender', (self) => ({
-  sendMixed,
-  spawnLike: (where) => self.spawn(sender, undefined, where),
+export const sender = define('sender', (self, isCluster) => ({
+  sendMixed: (target, count) => sendMixed(target, count, isCluster),
+  spawnLike: (where) => self.spawn(sender, isCluster, where),
   async runOut(child, channel, count) {
     await child.call.count({ channel }, 0, count);
     await child.stop();
@@ -54,15 +54,15 @@ export const sender = define('sender', (self) => ({
     for (let n = from; n < from + count; n++) target.channel.send({ n });
   },
   emit(out, count) {
-    for (let n = 0; n < count; n++) out.send(mixed(n));
+    for (let n = 0; n < count; n++) out.send(mixed(n, isCluster));
   },
   quit(out, count, how) {
-    for (let n = 0; n < count; n++) out.send(mixed(n));
+    for (let n = 0; n < count; n++) out.send(mixed(n, isCluster));
     if (how === 'completed') self.channel.seal();
     else if (how === 'stopped') self.stop();
     else setImmediate(() => Promise.reject(new Error('gave up')));
   },
-  stream: (out, count) => void out.attach(Array.from({ length: count }, (_, n) => mixed(n))).seal(),
+  stream: (out, count) => void out.attach(Array.from({ length: count }, (_, n) => mixed(n, isCluster))).seal(),
 }));
 
 /** What an inbox of `context` had received when `wait` settled. */

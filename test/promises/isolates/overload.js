@@ -41,6 +41,7 @@ function nest(depth) {
 
 export const sender = define('sender', () => ({
   send: (to, events) => events.map((event) => attempt(() => to.send(event))),
+  ready: (to) => to.ready(),
   attach: (to, events) => void to.attach(events).seal(),
   sendNested: (to, depth) => attempt(() => to.send(nest(depth))),
   // Pages that nothing has touched take no memory.

@@ -1,10 +1,11 @@
 import { defineIsolate } from 'skerry';
+import { allocate, wordsOf } from '../../support/arena.js';
 import { passGate } from './overload.js';
 
 /** A log in shared memory has one order for all threads, which channels do not promise. */
-export const createLog = () => new Int32Array(new SharedArrayBuffer(4096));
-export const entriesOf = (log) => [...log.subarray(1, 1 + log[0])];
-const note = (log, n) => Atomics.store(log, 1 + Atomics.add(log, 0, 1), n);
+export const createLog = () => allocate(1024);
+export const entriesOf = (log) => [...wordsOf(log).subarray(1, 1 + wordsOf(log)[0])];
+const note = (log, n) => Atomics.store(wordsOf(log), 1 + Atomics.add(wordsOf(log), 0, 1), n);
 
 /** Notes each event that it handles, and its negated id when its hook has finished. */
 export const member = defineIsolate(import.meta.url, 'member', (self, { id, log, hook }) => {
@@ -26,6 +27,7 @@ export const member = defineIsolate(import.meta.url, 'member', (self, { id, log,
       return child;
     },
     ask: (other) => other.call.id(),
+    ready: (other) => other.channel.ready(),
     id: () => id,
     spin(out) {
       out.send('spinning');

@@ -1,5 +1,6 @@
 import { defineIsolate } from 'skerry';
 import { signal } from 'skerry/reactive';
+import { wordsOf } from '../../support/arena.js';
 
 const never = () => new Promise(() => {});
 const raise = (message) => {
@@ -30,7 +31,7 @@ const faults = {
  */
 export const subject = defineIsolate(import.meta.url, 'subject', (self, args = {}) => {
   const { label = 'it', log, out, runs, inSetup, inHook } = args;
-  const run = runs ? Atomics.add(runs, 0, 1) + 1 : undefined;
+  const run = runs ? Atomics.add(wordsOf(runs), 0, 1) + 1 : undefined;
   const seen = [];
   const survived = [];
   log?.send(`${label} start`);
@@ -87,6 +88,7 @@ export const subject = defineIsolate(import.meta.url, 'subject', (self, args = {
       target.attach(inbox.events);
       return inbox.channel;
     },
+    ask: (ref) => ref.call.echo(1),
     exitOf: (ref) => ref.exited,
     /** Takes the name as soon as its holder's exit is announced. */
     async succeed(ref, options) {
@@ -98,7 +100,7 @@ export const subject = defineIsolate(import.meta.url, 'subject', (self, args = {
     /** Tells `witness` of the abort through shared memory, since an ended run can no longer send. */
     leaveBehind(witness, channel) {
       self.signal.addEventListener('abort', () => {
-        Atomics.add(witness, 0, 1);
+        Atomics.add(wordsOf(witness), 0, 1);
         Promise.resolve().then(() => Promise.resolve().then(() => channel.send('leftover')));
       });
     },
@@ -124,7 +126,7 @@ export const stage = defineIsolate(import.meta.url, 'stage', (self, out) => {
 
 /** Fails in an async setup until its third run. */
 export const slowStarter = defineIsolate(import.meta.url, 'slowStarter', async (_self, runs) => {
-  const run = Atomics.add(runs, 0, 1) + 1;
+  const run = Atomics.add(wordsOf(runs), 0, 1) + 1;
   await null;
   if (run < 3) raise(`run ${run}`);
   return { run: () => run };
@@ -148,13 +150,13 @@ const shared = signal(0);
 
 /** Subscribes to a signal that outlives its runs. `bump` tells how many subscriptions heard a change. */
 export const listener = defineIsolate(import.meta.url, 'listener', (self, heard) => {
-  shared.changes.subscribe(() => Atomics.add(heard, 0, 1));
+  shared.changes.subscribe(() => Atomics.add(wordsOf(heard), 0, 1));
   self.receive((event) => faults[event](self));
   return {
     bump() {
-      Atomics.store(heard, 0, 0);
+      Atomics.store(wordsOf(heard), 0, 0);
       shared.set(shared.get() + 1);
-      return Atomics.load(heard, 0);
+      return Atomics.load(wordsOf(heard), 0);
     },
   };
 });

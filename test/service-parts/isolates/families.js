@@ -51,16 +51,19 @@ export const sender = defineIsolate(import.meta.url, 'sender', (_self, { family,
 
 export const member = defineIsolate(import.meta.url, 'member', (self, key) => {
   const seen = [];
+  const last = signal(undefined);
   const gate = self.open({ daemon: true });
   self.receive((event) => {
     if (event === 'fail') throw new Error('asked to fail');
     if (event === 'exit') process.exit(1);
     if (event === 'hold') return new Promise((resolve) => gate.events.subscribe(resolve));
     if (event?.tell) return self.onStop(({ reason }) => event.tell.send({ reason, seen }));
+    last.set(event);
     return void seen.push(event);
   });
   return {
     zero: signal(0),
+    last,
     seen: () => seen,
     key: () => key,
     gate: () => gate.channel,
@@ -76,6 +79,7 @@ export const echo = defineIsolate(import.meta.url, 'echo', (_self, key) => ({ ke
 export const owner = defineIsolate(import.meta.url, 'owner', (self, options) => {
   const family = self.spawnFamily(member, options);
   self.receive((event) => void family.get('a').channel.send(event));
+  return { family: () => family };
 });
 
 export const printer = defineIsolate(import.meta.url, 'printer', (self, key) => {

@@ -52,3 +52,8 @@ export const consumer = defineIsolate(import.meta.url, 'consumer', (_self, ref) 
   },
   die: () => process.exit(1),
 }));
+
+export const producers = defineIsolate(import.meta.url, 'producers', (self, options) => {
+  const family = self.spawnFamily(producer, options);
+  return { family: () => family };
+});

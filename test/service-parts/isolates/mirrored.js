@@ -1,4 +1,5 @@
 import { AsyncValue, computed, defineIsolate, emitter, list, signal, until } from 'skerry';
+import { wordsOf } from '../../support/arena.js';
 
 export const source = defineIsolate(import.meta.url, 'source', (self) => {
   const count = signal(0);
@@ -74,7 +75,8 @@ export const gated = defineIsolate(import.meta.url, 'gated', async (_self, gate)
 });
 
 /** Stays in the wiring of its signal until `words[1]` is set. */
-export const slowToWire = defineIsolate(import.meta.url, 'slowToWire', (_self, words) => {
+export const slowToWire = defineIsolate(import.meta.url, 'slowToWire', (_self, region) => {
+  const words = wordsOf(region);
   const onWire = () => {
     Atomics.store(words, 0, 1);
     Atomics.notify(words, 0);
@@ -82,4 +84,9 @@ export const slowToWire = defineIsolate(import.meta.url, 'slowToWire', (_self, w
   };
   const count = signal(0, { onWire });
   return { count, isWired: () => count.isWired };
+});
+
+export const sources = defineIsolate(import.meta.url, 'sources', (self, options) => {
+  const family = self.spawnFamily(source, options);
+  return { family: () => family };
 });
