@@ -60,6 +60,10 @@ export async function startServer({ config = '', jetstream = true } = {}) {
     async start() {
       running = await launch(argsFor(port));
     },
+    /** While it is stopped: it will come back with nothing stored. */
+    wipe() {
+      rmSync(join(folder, 'jetstream'), { recursive: true, force: true });
+    },
     async remove() {
       await stop();
       rmSync(folder, { recursive: true, force: true });
