@@ -33,17 +33,39 @@ async function loadPackages(): Promise<Omit<Client, 'connection'>> {
   }
 }
 
+interface Dialler {
+  readonly protocol?: { readonly transport?: { readonly socket?: { destroy(): void } } };
+}
+
+/**
+ * The client never closes a socket that was accepted and then not greeted, as by a proxy or a frozen server, and that
+ * would keep the process alive. It has no public way to one, so with another layout this does nothing.
+ */
+async function closeStuckDials(connection: Core.NatsConnection): Promise<void> {
+  const present = (): NonNullable<Dialler['protocol']>['transport'] => (connection as Dialler).protocol?.transport;
+  let last = present();
+  for await (const _ of connection.status()) {
+    if (present() !== last) last?.socket?.destroy();
+    last = present();
+  }
+  await connection.closed();
+  present()?.socket?.destroy();
+}
+
 export async function connect(name: string, timeout: number, options: Core.NodeConnectionOptions): Promise<Client> {
   const packages = await loadPackages();
   // The client's own defaults give up after 20 seconds, and take minutes to notice a connection that has gone silent.
   const defaults = {
     name,
+    timeout: Math.min(Math.max(timeout, 2000), 20_000),
     maxReconnectAttempts: -1,
     reconnectTimeWait: Math.min(timeout / 20, 2000),
-    pingInterval: Math.ceil(timeout / 2),
+    pingInterval: Math.max(Math.ceil(timeout / 5), 250),
   };
   try {
-    return { ...packages, connection: await packages.core.connect({ ...defaults, ...options }) };
+    const connection = await packages.core.connect({ ...defaults, ...options });
+    void closeStuckDials(connection);
+    return { ...packages, connection };
   } catch (cause) {
     throw unavailable('connect to NATS', cause);
   }

@@ -2,7 +2,6 @@ import { randomBytes } from 'node:crypto';
 import { computed, type Signal, signal } from 'skerry/reactive';
 import {
   type ChannelHandle,
-  DEFAULT_STOP_TIMEOUT,
   type Gateway,
   type Host,
   type NameQuery,
@@ -16,14 +15,11 @@ import { type Client, unavailable } from './client.js';
 import { farewell, PARTING_TIME } from './farewell.js';
 import { Line } from './line.js';
 import { MAX_PACKET_BYTES } from './link/packet.js';
-import { Bucket } from './membership/bucket.js';
-import { Claims } from './membership/claims.js';
 import { ClusterNames } from './membership/cluster-names.js';
-import { claimNodeName, isGone, meetOthers, nodeNameTaken } from './membership/joining.js';
-import { LoadMeter } from './membership/load-meter.js';
+import { Membership } from './membership/membership.js';
 import type { Notice } from './membership/notice.js';
 import { Placement } from './membership/placement.js';
-import { Roster, TICKS } from './membership/roster.js';
+import { type Roster, TICKS } from './membership/roster.js';
 import { Exports } from './peer/exports.js';
 import type { LocalNode } from './peer/local-node.js';
 import type { Peer } from './peer/peer.js';
@@ -51,15 +47,19 @@ export class ClusterNode implements Gateway, LocalNode {
   readonly exports: Exports;
   readonly packetBytes: number;
   readonly nodes: Signal<readonly string[]> = computed(() => this.liveNodes.get());
+  hasJoined = false;
   private readonly liveNodes = signal<readonly string[]>([]);
   private readonly line: Line;
   private readonly roster: Roster;
   private readonly peers: Peers;
-  private readonly bucket: Bucket;
-  private readonly claims: Claims;
+  private readonly membership: Membership;
   private readonly names: ClusterNames;
   private readonly placement: Placement;
-  private state: 'joining' | 'joined' | 'left' = 'joining';
+  /** `meeting`: it has its name, and other nodes may deal with it. */
+  private state: 'claiming' | 'meeting' | 'joined' | 'left' = 'claiming';
+  /** Why it cannot join after all. */
+  private obstacle: Error | undefined = undefined;
+  private leaveBy = 0;
   private ticker: Timer | undefined = undefined;
   private deadline: Timer | undefined = undefined;
   private closing: Promise<void> | undefined = undefined;
@@ -75,7 +75,6 @@ export class ClusterNode implements Gateway, LocalNode {
     const { name, timeout, catalog } = settings;
     const { host } = scheduler;
     const subjects = new Subjects(settings.cluster);
-    const meter = new LoadMeter(scheduler);
     const card = { name, timeout, threads: host.directory.poolSize, definitions: catalog.isolateNames };
     const onRefused = (error: Error): void => this.warn(error);
     this.host = host;
@@ -90,43 +89,54 @@ export class ClusterNode implements Gateway, LocalNode {
       onReconnected: () => this.onReconnected(),
       onClosed: (cause) => this.dropOut(unavailable('stay in the cluster', cause)),
     });
-    this.roster = new Roster({ id, card, load: meter.measure(), placed: 0 }, this.line, () => meter.measure(), {
+    const application = { id, card, bucket: subjects.bucket, replicas: settings.replicas };
+    this.membership = new Membership(scheduler, client, this.line, application, {
       onChanged: () => host.pump.interpose(() => this.publishNodes()),
       onMet: (other) => this.peers.onReturn(other),
-      onLost: (other, why) => this.peers.lose(other, why),
+      onLost: (other, why, how) => this.peers.lose(other, why, how === 'left'),
+      onReplaced: (error) => this.dropOut(error),
     });
+    this.roster = this.membership.roster;
     this.peers = new Peers(this, {
       onNeeded: (other) => this.roster.watch(other),
       onHeard: (other) => this.roster.onHeard(other),
+      onEnded: () => this.membership.claims.doubt(),
       isPresent: (other) => this.roster.has(other),
       onRefused,
     });
-    this.bucket = new Bucket(client, subjects.bucket, settings.replicas, Math.min(timeout, 5000));
-    this.claims = new Claims(this.bucket, id, timeout, (key) => this.line.broadcast({ is: 'claimed', from: id, key }));
-    this.names = new ClusterNames(this, this.claims, timeout, (other) => isGone(this.line, id, other));
+    this.names = new ClusterNames(this, this.membership, timeout);
     this.placement = new Placement(this.roster);
   }
 
+  private get isActive(): boolean {
+    return this.state === 'meeting' || this.state === 'joined';
+  }
+
   async join(): Promise<void> {
-    const { host, bucket, claims, line } = this;
-    const { name } = this.settings;
+    const { host, membership, line } = this;
+    const checkWay = (): void => {
+      if (this.obstacle !== undefined) throw this.obstacle;
+      if (host.directory.isShuttingDown) throw shutDown('join a cluster');
+    };
     try {
       line.listen();
-      const isHeldBy = async (other: string): Promise<boolean> => !(await isGone(line, this.id, other));
-      await claimNodeName(bucket, claims, name, isHeldBy, () => this.dropOut(nodeNameTaken(name)));
-      if (host.directory.isShuttingDown) throw shutDown('join a cluster');
+      await membership.claimName();
+      checkWay();
       host.gateway = this;
       host.directory.beginCluster();
-      this.state = 'joined';
+      this.state = 'meeting';
       line.listenToAll();
       this.tick();
-      await this.scheduler.names.shareAll();
-      await meetOthers(bucket, claims, this.roster);
-      this.publishNodes();
+      await membership.meetOthers();
+      checkWay();
     } catch (error) {
       await this.close();
       throw error;
     }
+    this.state = 'joined';
+    this.hasJoined = true;
+    this.publishNodes();
+    await this.scheduler.names.shareAll();
   }
 
   publish(to: string, packet: Buffer): void {
@@ -165,7 +175,7 @@ export class ClusterNode implements Gateway, LocalNode {
   }
 
   shares(module: string, definition: string): boolean {
-    return this.catalog.has(module, definition);
+    return this.hasJoined && this.catalog.has(module, definition);
   }
 
   claim(name: string): Promise<void> {
@@ -180,29 +190,34 @@ export class ClusterNode implements Gateway, LocalNode {
     return this.names.find(query, signal);
   }
 
-  async stop(timeout: number): Promise<void> {
-    const peers = this.peers.all();
-    if (this.state === 'joined') this.roster.beat();
-    for (const { standIns } of peers) standIns.tellOfStops();
+  beginShutdown(timeout: number): void {
+    if (this.isActive) this.roster.beat();
+    for (const { standIns, relay } of this.peers.all()) {
+      standIns.tellOfStops();
+      relay.handChildrenToProgram();
+    }
+    this.leaveBy = systemClock.now() + timeout;
     this.deadline = systemClock.after(timeout + PARTING_TIME, () => {
-      for (const { standIns } of this.peers.all())
-        for (const child of standIns.all()) if (child instanceof RemoteChild) child.abandon();
+      for (const { standIns } of this.peers.all()) standIns.abandonChildren();
     });
-    await Promise.all(peers.map(({ relay }) => relay.stopChildren(timeout)));
   }
 
   close(): Promise<void> {
     this.deadline?.cancel();
-    this.closing ??= this.leave(this.state === 'joined');
+    this.closing ??= this.leave();
     return this.closing;
   }
 
-  private async leave(isInOrder: boolean): Promise<void> {
+  private async leave(): Promise<void> {
     const { connection } = this.client;
     await this.beforeLeaving();
-    if (isInOrder) await within(DEFAULT_STOP_TIMEOUT, farewell(this.host, this.peers.all(), this.line));
+    const timeLeft = Math.min(
+      Math.max(this.leaveBy - systemClock.now(), PARTING_TIME),
+      this.settings.timeout + PARTING_TIME,
+    );
+    if (this.isActive) await within(timeLeft, farewell(this.host, this.peers.all()));
     this.end('this node has left the cluster');
-    await within(PARTING_TIME, this.claims.close());
+    await within(PARTING_TIME, this.membership.claims.close());
     this.line.broadcast({ is: 'goodbye', from: this.id });
     if (this.line.isConnected) await within(PARTING_TIME, connection.flush());
     await connection.close();
@@ -210,10 +225,11 @@ export class ClusterNode implements Gateway, LocalNode {
 
   /** For what no reconnection mends. */
   private dropOut(error: Error): void {
+    this.obstacle ??= error;
     if (this.state !== 'joined') return;
     this.host.report(this.settings.name, error, false);
     this.end('this node has dropped out of the cluster');
-    this.closing ??= this.leave(false);
+    this.closing ??= this.leave();
   }
 
   private end(why: string): void {
@@ -227,8 +243,7 @@ export class ClusterNode implements Gateway, LocalNode {
     const { timeout } = this.settings;
     this.ticker = systemClock.after(timeout / TICKS, () => this.tick());
     this.reportsLeft = REPORTS_A_TICK;
-    this.roster.tick();
-    if (this.line.isConnected) this.claims.tick();
+    this.membership.tick();
     for (const peer of this.peers.all()) {
       const patience = this.roster.patienceWith(peer.id);
       peer.session.tick();
@@ -239,23 +254,22 @@ export class ClusterNode implements Gateway, LocalNode {
   }
 
   private onPacket(packet: Buffer): void {
-    if (this.state === 'joined') this.host.pump.interpose(() => this.peers.onPacket(packet));
+    if (this.isActive) this.host.pump.interpose(() => this.peers.onPacket(packet));
   }
 
   private onNotice(notice: Notice): void {
-    if (this.state !== 'joined') return;
+    if (!this.isActive) return;
     if (notice.is !== 'claimed') this.roster.onNotice(notice);
     else if (notice.from !== this.id) {
-      void this.claims.review(notice.key);
+      void this.membership.claims.review(notice.key);
       this.names.onClaimed(notice.key);
     }
   }
 
   private onReconnected(): void {
-    if (this.state !== 'joined') return;
-    this.roster.beat();
+    if (!this.isActive) return;
+    this.membership.onReconnected();
     for (const { session } of this.peers.all()) session.probe();
-    void this.claims.reviewAll();
   }
 
   private publishNodes(): void {

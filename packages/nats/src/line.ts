@@ -66,14 +66,14 @@ export class Line {
   async ping(id: string, notice: Notice): Promise<PingOutcome> {
     const { connection, core } = this.client;
     const { timeout } = this;
-    const { drops } = this.presence;
-    if (!this.isConnected) return 'unknown';
     let answer: Msg;
     try {
-      answer = await connection.request(this.subjects.pingsFor(id), writeNotice(notice), { timeout });
+      answer = await this.presence.during(async () =>
+        connection.request(this.subjects.pingsFor(id), writeNotice(notice), { timeout }),
+      );
     } catch (error) {
       if (error instanceof core.RequestError && error.isNoResponders()) return 'absent';
-      return error instanceof core.TimeoutError && drops === this.presence.drops ? 'silent' : 'unknown';
+      return error instanceof core.TimeoutError ? 'silent' : 'unknown';
     }
     try {
       return readNotice(answer.data);

@@ -37,6 +37,10 @@ export class Session {
     private readonly publish: (packet: Buffer) => void,
   ) {}
 
+  get isSettled(): boolean {
+    return this.inFlight.length === 0;
+  }
+
   /** The packet must begin with room for its header. */
   send(packet: Buffer): void {
     this.waiting.push(packet);

@@ -1,6 +1,7 @@
 import type { JetStreamManager } from '@nats-io/jetstream';
 import type { KV } from '@nats-io/kv';
 import type { Client } from '../client.js';
+import { Presence } from '../presence.js';
 
 export interface Entry {
   /** A node's id, unless something else has written here. */
@@ -57,9 +58,11 @@ export class Bucket {
 
   /** After any error the bucket is made anew if need be: the server may have come back without its store. */
   private async use<T>(task: (kv: KV, manager: JetStreamManager) => Promise<T>): Promise<T> {
-    this.handles ??= this.open();
     try {
-      return await task(...(await this.handles));
+      return await Presence.of(this.client.connection).during(async () => {
+        this.handles ??= this.open();
+        return task(...(await this.handles));
+      });
     } catch (error) {
       this.handles = undefined;
       throw error;

@@ -86,6 +86,11 @@ export class Claims {
       await Promise.all(keys.slice(at, at + REVIEWS_AT_ONCE).map((key) => this.review(key)));
   }
 
+  /** Has every key reviewed at the next tick. */
+  doubt(): void {
+    this.isUnsure = true;
+  }
+
   tick(): void {
     if (this.isUnsure) void this.reviewAll();
   }

@@ -2,7 +2,7 @@ import { type ChannelHandle, codeOf, type NameQuery, nameTaken, quote, systemClo
 import type { LocalNode } from '../peer/local-node.js';
 import type { Holder } from '../peer/peer.js';
 import { tokenOf } from '../token.js';
-import type { Claims } from './claims.js';
+import type { Membership } from './membership.js';
 
 const keyOf = (name: string): string => `name.${tokenOf(name)}`;
 
@@ -13,16 +13,14 @@ export class ClusterNames {
 
   constructor(
     private readonly node: LocalNode,
-    private readonly claims: Claims,
+    private readonly membership: Membership,
     private readonly timeout: number,
-    /** Rejects if there is no telling. */
-    private readonly isGone: (id: string) => Promise<boolean>,
   ) {}
 
   async claim(name: string): Promise<void> {
     const { names } = this.node.scheduler;
     const holder = names.sharedHolderOf(name);
-    const isGranted = await this.claims.claim(keyOf(name), {
+    const isGranted = await this.membership.claims.claim(keyOf(name), {
       what: `claim the name ${quote(name)}`,
       isHeldBy: async (id) => (await this.ask(id, name)) !== undefined,
       onLost: () => names.sharedHolderOf(name) === holder && names.evict(name, nameTaken(name)),
@@ -31,7 +29,7 @@ export class ClusterNames {
   }
 
   release(name: string): void {
-    void this.claims.release(keyOf(name));
+    void this.membership.claims.release(keyOf(name));
   }
 
   async find(query: NameQuery, signal: AbortSignal): Promise<ChannelHandle | undefined> {
@@ -58,16 +56,18 @@ export class ClusterNames {
 
   private async look(key: string, name: string): Promise<Holder | undefined> {
     const what = `look up ${quote(name)}`;
-    const owner = await this.claims.ownerOf(key, what);
-    return owner === undefined ? undefined : this.claims.persist(what, () => this.ask(owner, name));
+    const owner = await this.membership.claims.ownerOf(key, what);
+    return owner === undefined ? undefined : this.membership.claims.persist(what, () => this.ask(owner, name));
   }
 
   /** A lost session alone does not free a node's names: it may be this node that was cut off. */
   private async ask(id: string, name: string): Promise<Holder | undefined> {
+    const { membership } = this;
+    if (!membership.roster.has(id) && (await membership.isGone(id))) return undefined;
     try {
       return await this.node.peerOf(id).ask(name);
     } catch (error) {
-      if (codeOf(error) === 'ERR_NODE_LOST' && (await this.isGone(id))) return undefined;
+      if (codeOf(error) === 'ERR_NODE_LOST' && (await membership.isGone(id))) return undefined;
       throw error;
     }
   }

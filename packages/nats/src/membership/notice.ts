@@ -4,7 +4,7 @@ import { isNodeId } from '../subjects.js';
 
 /** What nodes tell each other outside their sessions, as JSON. Any one may be lost. */
 
-const MAX_NOTICE_BYTES = 512 * 1024;
+export const MAX_NOTICE_BYTES = 512 * 1024;
 
 /** What does not change while a node is in the cluster. */
 export interface Card {

@@ -39,9 +39,10 @@ export class Placement {
   }
 
   private rank(members: readonly Member[], definition: string): Member[] {
-    const able = members.filter(({ card, load }) => !load.isLeaving && card.definitions.includes(definition));
+    const registered = members.filter(({ card }) => card.definitions.includes(definition));
+    const fit = registered.filter((member) => !member.load.isLeaving && !this.roster.isQuiet(member));
+    const able = fit.length > 0 ? fit : registered;
     if (able.length === 0) throw notRegistered('no live node has', definition);
-    const isQuiet = (member: Member): number => Number(this.roster.isQuiet(member));
-    return able.sort((a, b) => isQuiet(a) - isQuiet(b) || stepOf(a) - stepOf(b) || crowdOf(a) - crowdOf(b));
+    return able.sort((a, b) => stepOf(a) - stepOf(b) || crowdOf(a) - crowdOf(b));
   }
 }

@@ -16,10 +16,13 @@ export interface Member {
   placed: number;
 }
 
+/** `absent`: the server knows of no such node. */
+export type Parting = 'left' | 'silent' | 'absent';
+
 export interface RosterEvents {
   onChanged(): void;
-  onMet(id: string): void;
-  onLost(id: string, why: string): void;
+  onMet(id: string, name: string): void;
+  onLost(id: string, why: string, how: Parting): void;
 }
 
 /** Which nodes this one can hear. It is one node's view: nothing is agreed on. */
@@ -67,22 +70,26 @@ export class Roster {
     if (this.silences.has(id)) this.silences.set(id, 0);
   }
 
-  /** From now on the node is watched, and it is lost unless it shows itself. */
+  /** From now on the node is watched. It is lost unless it shows itself, at once if the server does not know it. */
   watch(id: string): void {
     if (this.has(id)) return;
-    expect(this.silences.size < MAX_NODES, `at most ${MAX_NODES} nodes`);
-    this.silences.set(id, 0);
-    void this.meet(id);
+    this.enter(id);
+    void this.check(id);
+  }
+
+  /** As `watch`, but it has its whole timeout. Resolves once it has answered, or failed to. */
+  async expect(id: string): Promise<void> {
+    if (!this.has(id)) this.enter(id);
+    await this.meet(id);
   }
 
   /** Exchanges cards. Resolves with false if the server knows of no such node. */
-  meet(id: string): Promise<boolean> {
+  private meet(id: string): Promise<boolean> {
     const meeting =
       this.meetings.get(id) ??
       this.line.ping(id, this.card).then((answer) => {
         this.meetings.delete(id);
-        if (answer === 'absent') this.lose(id, 'it is not connected to the server');
-        else if (typeof answer === 'object') this.onNotice(answer);
+        if (typeof answer === 'object') this.onNotice(answer);
         return answer !== 'absent';
       });
     this.meetings.set(id, meeting);
@@ -93,7 +100,7 @@ export class Roster {
     const { from } = notice;
     if (from === this.own.id || this.members.length === 0) return;
     const member = this.byId.get(from);
-    if (notice.is === 'goodbye') this.lose(from, 'it has left the cluster');
+    if (notice.is === 'goodbye') this.lose(from, 'it has left the cluster', 'left');
     if (notice.is !== 'beat' && notice.is !== 'card') return;
     if (member !== undefined) {
       Object.assign(member, { load: notice.load, placed: 0 });
@@ -108,7 +115,8 @@ export class Roster {
     for (const [id, silence] of this.silences) {
       const patience = this.patienceWith(id);
       this.silences.set(id, silence + 1);
-      if (silence * this.own.card.timeout >= TICKS * patience) this.lose(id, `nothing came from it for ${patience} ms`);
+      if (silence * this.own.card.timeout >= TICKS * patience)
+        this.lose(id, `nothing came from it for ${patience} ms`, 'silent');
     }
   }
 
@@ -132,18 +140,28 @@ export class Roster {
     const { id, card } = member;
     if (!this.silences.has(id) && this.silences.size >= MAX_NODES) return;
     // A node that has crashed and come back has a new id, and its earlier self need not be waited for.
-    for (const other of this.members) if (other.card.name === card.name && other !== this.own) void this.meet(other.id);
+    for (const other of this.members)
+      if (other.card.name === card.name && other !== this.own) void this.check(other.id);
     this.silences.set(id, 0);
     this.byId.set(id, member);
     this.names.add(id, card.name);
-    this.events.onMet(id);
+    this.events.onMet(id, card.name);
     this.publish();
   }
 
-  private lose(id: string, why: string): void {
+  private enter(id: string): void {
+    expect(this.silences.size < MAX_NODES, `at most ${MAX_NODES} nodes`);
+    this.silences.set(id, 0);
+  }
+
+  private async check(id: string): Promise<void> {
+    if (!(await this.meet(id))) this.lose(id, 'it is not connected to the server', 'absent');
+  }
+
+  private lose(id: string, why: string, how: Parting): void {
     if (!this.silences.delete(id)) return;
     const wasMember = this.byId.delete(id);
-    this.events.onLost(id, why);
+    this.events.onLost(id, why, how);
     if (wasMember) this.publish();
   }
 

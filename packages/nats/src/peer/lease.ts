@@ -92,8 +92,8 @@ export class Lease implements Origin {
         channel.host.table.raise(channel.slot, channel.generation, STOPPING);
         return op === Op.Stopping || watch.signal(op === Op.Drain ? Kind.Drain : Kind.Finish);
       case Op.Outlived:
-        expect(value instanceof ChannelHandle && watch.parent !== undefined, "an ancestor's channel");
-        return markFromEarlierRun(channel.host.table, channel, value);
+        expect(value instanceof ChannelHandle, "an ancestor's channel");
+        return watch.parent && markFromEarlierRun(channel.host.table, channel, value);
       case Op.Stop:
         return watch.stop(b < 0 ? Infinity : b);
       case Op.Kill:
@@ -143,11 +143,17 @@ export class Lease implements Origin {
     this.review();
   }
 
-  /** With `cut` if its node was lost. */
-  end(cut?: unknown): void {
+  /**
+   * A sealed channel was waiting to hear that the node is done. Unless it left in order, there is no telling what it had
+   * sent or attached by then. An open channel is spared: any client that dies would fail the isolate that served it.
+   */
+  onLoss(cut: unknown, isInOrder: boolean): void {
+    if (this.flow !== 'idle' || (!isInOrder && this.channel.flags & SEALED)) this.source?.fault(cut);
+  }
+
+  end(): void {
     this.isOver = true;
     this.watch.leaveRemoteParent();
-    if (cut !== undefined && this.flow !== 'idle') this.source?.fault(cut);
     this.onUse(Use.Done);
     this.creditor.end();
     this.calls.end();

@@ -52,9 +52,12 @@ export class Leases {
     for (const creditor of owing) creditor.review();
   }
 
-  onLoss(cut: unknown): void {
+  onLoss(cut: unknown, isInOrder: boolean): void {
     this.owing = [];
-    for (const lease of this.all()) this.end(lease, cut);
+    for (const lease of this.all()) {
+      lease.onLoss(cut, isInOrder);
+      this.end(lease);
+    }
   }
 
   private hold(id: number, address: unknown): void {
@@ -101,9 +104,9 @@ export class Leases {
     return lease;
   }
 
-  private end(lease: Lease, cut?: unknown): void {
+  private end(lease: Lease): void {
     this.byId.delete(lease.id);
     this.peer.node.exports.remove(lease);
-    lease.end(cut);
+    lease.end();
   }
 }

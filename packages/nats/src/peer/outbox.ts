@@ -37,6 +37,10 @@ export class Outbox {
     this.writer = new FrameWriter(node.packetBytes, onPacket);
   }
 
+  get isEmpty(): boolean {
+    return !this.isDue && this.held.length === 0;
+  }
+
   send(origin: Origin, op: Op, b = 0, value?: unknown): void {
     if (this.held.length > 0 || !this.sendElseWait(origin, op, b, value)) this.held.push([origin, op, b, value]);
   }

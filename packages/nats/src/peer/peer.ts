@@ -45,13 +45,18 @@ export class Peer {
     this.session = new Session(node.id, epoch, (packet) => node.publish(id, packet));
     this.outbox = new Outbox(node, this, handles, (packet) => this.onPacket(packet));
     this.standIns = new StandIns(this.outbox);
-    this.relay = new Relay(node.host, 'another node');
+    this.relay = new Relay(node.host, id === node.id);
     if (epoch > 0) this.outbox.send(NO_ONE, Op.Hello);
   }
 
   /** Who its events are from, for messages. */
   get sender(): string {
     return `the node ${this.node.describe(this.id)}`;
+  }
+
+  /** Has the node got all that was sent to it, and said so? */
+  get isSettled(): boolean {
+    return this.outbox.isEmpty && this.session.isSettled && this.standIns.all().every((standIn) => standIn.isCredited);
   }
 
   /** Throws if the packet is damaged, and then the session must end. */
@@ -80,17 +85,18 @@ export class Peer {
 
   onThreadDeath(thread: number): void {
     for (const lease of this.leases.all()) lease.onThreadDeath();
+    this.pins.onThreadDeath();
     this.outbox.send({ id: thread }, Op.ThreadDied);
   }
 
   /** Ends every wait that the node would have ended, and stops the isolates that it spawned here. */
-  lose(error: unknown): void {
+  lose(error: unknown, isInOrder: boolean): void {
     const isShutdown = this.node.host.directory.isShuttingDown;
     this.loss = error;
     this.outbox.close();
     // First, so that the cuts reach them as part of a stop.
-    void this.relay.stopChildren(DEFAULT_STOP_TIMEOUT);
-    this.leases.onLoss(sourceCut(this.sender, isShutdown ? 'shutdown' : 'failed', error));
+    this.relay.forEachChild((child) => child.stop(DEFAULT_STOP_TIMEOUT));
+    this.leases.onLoss(sourceCut(this.sender, isShutdown ? 'shutdown' : 'failed', error), isInOrder);
     this.pins.onLoss(error);
     for (const standIn of this.standIns.all()) standIn.fail(error, 'node-lost');
     for (const { reject } of this.questions.values()) reject(error);

@@ -12,6 +12,7 @@ export interface PeerEvents {
   /** A session is about to begin. Throws if there are too many nodes. */
   onNeeded(id: string): void;
   onHeard(id: string): void;
+  onEnded(): void;
   isPresent(id: string): boolean;
   onRefused(error: Error): void;
 }
@@ -64,9 +65,9 @@ export class Peers {
     if (this.nextEpochs.has(id)) this.of(id);
   }
 
-  lose(id: string, why: string): void {
+  lose(id: string, why: string, isInOrder: boolean): void {
     const peer = this.byId.get(id);
-    if (peer !== undefined) this.end(peer, why);
+    if (peer !== undefined) this.end(peer, why, isInOrder);
   }
 
   /** The node itself may well be there, and then a new session begins. */
@@ -89,11 +90,12 @@ export class Peers {
     return peer;
   }
 
-  private end(peer: Peer, why: string): void {
+  private end(peer: Peer, why: string, isInOrder = false): void {
     const next = this.nextEpochs.get(peer.id) ?? { epoch: 0 };
     next.epoch = (peer.session.epoch + 1) | 0;
     this.nextEpochs.add(peer.id, next);
     this.byId.delete(peer.id);
-    peer.lose(nodeLost(this.node.describe(peer.id), why));
+    peer.lose(nodeLost(this.node.describe(peer.id), why), isInOrder);
+    this.events.onEnded();
   }
 }

@@ -6,6 +6,11 @@ import type { RemoteChannel } from './remote-channel.js';
 /** Gets the error if the node was lost first. */
 type Release = (loss?: unknown) => void;
 
+interface Pin {
+  readonly release: Release;
+  readonly sources: readonly OpenSource[];
+}
+
 /**
  * Keeps a channel from ending while it is handed to another node.
  *
@@ -14,16 +19,17 @@ type Release = (loss?: unknown) => void;
  * made a round trip to the home. At every moment, then, the home waits for each holder or for one that waits for it.
  */
 export class Pins {
-  private fresh: Release[] = [];
-  private readonly announced = new Map<number, Release[]>();
+  private fresh: Pin[] = [];
+  private readonly announced = new Map<number, Pin[]>();
   private lastNumber = 0;
   /** The homes of the channels that have come from this node since its last `Pinned`. */
   private readonly homes = new Map<string, Peer>();
 
   constructor(private readonly peer: Peer) {}
 
-  add(release: Release): void {
-    this.fresh.push(release);
+  /** `sources` are those that `release` ends. */
+  add(release: Release, sources: readonly OpenSource[] = []): void {
+    this.fresh.push({ release, sources });
   }
 
   keepOpen(channel: ChannelHandle): void {
@@ -32,7 +38,7 @@ export class Pins {
     if (standIn !== undefined) this.add(standIn.pin());
     else if (!peer.leases.keepsOpen(channel)) {
       const source = OpenSource.open(channel, peer.relay, 0);
-      if (typeof source !== 'number') this.add(() => source.end());
+      if (typeof source !== 'number') this.add(() => source.end(), [source]);
     }
   }
 
@@ -46,9 +52,9 @@ export class Pins {
   }
 
   onUnpin(number: number): void {
-    const releases = this.announced.get(number) ?? [];
+    const pins = this.announced.get(number) ?? [];
     this.announced.delete(number);
-    for (const release of releases) release();
+    for (const { release } of pins) release();
   }
 
   dependOn(home: Peer): void {
@@ -61,9 +67,14 @@ export class Pins {
     void Promise.allSettled(trips).then(() => this.peer.outbox.send({ id: number }, Op.Unpin));
   }
 
+  onThreadDeath(): void {
+    for (const pin of [this.fresh, ...this.announced.values()].flat())
+      for (const source of pin.sources) source.reopenIfMoved();
+  }
+
   onLoss(error: unknown): void {
     this.take();
-    for (const releases of this.announced.values()) for (const release of releases) release(error);
+    for (const { release } of [...this.announced.values()].flat()) release(error);
     this.announced.clear();
   }
 }

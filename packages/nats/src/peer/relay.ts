@@ -1,18 +1,19 @@
-import { type ChannelHandle, DEAF, type Host, Owner, quote, SEALED, STOPPING, shutDown } from '#runtime';
+import { type ChannelHandle, DEAF, type Host, Owner, SEALED, STOPPING, shutDown } from '#runtime';
 
 /** Acts here for the senders, callers and parents of one other node, and owns the isolates that they spawn here. */
 export class Relay extends Owner {
+  readonly name = 'another node';
   readonly scope = undefined;
   readonly timers = undefined;
   readonly channel = undefined;
   readonly isWaiting = false;
   /** During a spawn: the slots of the channels that are held open for it. */
   held: ReadonlySet<number> | undefined = undefined;
-  private onChildless: (() => void) | undefined = undefined;
 
   constructor(
     host: Host,
-    readonly name: string,
+    /** It acts for this node itself, whose isolates may still spawn while they drain. */
+    private readonly isOwn: boolean,
   ) {
     super(host);
   }
@@ -27,7 +28,7 @@ export class Relay extends Owner {
   }
 
   checkLive(what: string): void {
-    if (this.host.directory.isShuttingDown) throw shutDown(`${what} for the node ${quote(this.name)}`);
+    if (!this.isOwn && this.host.directory.isShuttingDown) throw shutDown(`${what} on a node that is leaving`);
   }
 
   enter<Argument>(task: (this: this, argument: Argument) => void, argument: Argument): void {
@@ -38,20 +39,14 @@ export class Relay extends Owner {
     this.host.report(this.name, error, false);
   }
 
-  wake(): void {
-    if (this.firstChild === undefined) this.onChildless?.();
-  }
+  wake(): void {}
 
-  /** Resolves once they have exited. */
-  stopChildren(timeout: number): Promise<void> {
-    this.forEachChild((child) => child.stop(timeout));
-    return new Promise((resolve) => {
-      const earlier = this.onChildless;
-      this.onChildless = () => {
-        earlier?.();
-        resolve();
-      };
-      this.wake();
-    });
+  /** A shutdown drains the program's isolates as one tree, and these may be at work with them. */
+  handChildrenToProgram(): void {
+    // This node's own are in that tree already, by their stand-ins.
+    for (let child = this.firstChild; child !== undefined && !this.isOwn; child = this.firstChild) {
+      this.disown(child);
+      this.host.root.adopt(child);
+    }
   }
 }

@@ -73,6 +73,10 @@ export class RemoteChannel extends StandIn implements Origin {
     return this.obituary !== undefined;
   }
 
+  get isCredited(): boolean {
+    return this.uncredited === 0;
+  }
+
   hold(peer: Peer, slot: number, generation: number, name: string): void {
     this.id = peer.standIns.add(this);
     peer.outbox.send(this, Op.Hold, 0, [slot, generation, name]);

@@ -99,6 +99,7 @@ export class RemoteChild extends RemoteChannel {
 
   private depart(to: string, birth: RemoteBirth): void {
     if (this.hasExited) return;
+    for (const hold of this.holds) hold.reopenIfMoved();
     const { args, definition, name, options } = birth;
     const { words } = this.node.host.table;
     const { slot } = this.mailbox;
@@ -113,7 +114,7 @@ export class RemoteChild extends RemoteChannel {
         return;
       }
       this.id = peer.standIns.add(this);
-      if (this.holds.length > 0) peer.pins.add((loss) => this.releaseHolds(loss));
+      if (this.holds.length > 0) peer.pins.add((loss) => this.releaseHolds(loss), this.holds);
       this.connect(peer);
     } catch (error) {
       this.refuse(explainSend(error, 'args', quote(name), (path) => path.slice(1)));

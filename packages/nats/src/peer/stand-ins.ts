@@ -49,6 +49,10 @@ export class StandIns {
       this.byHome.delete(keyOf(home.slot, home.generation));
   }
 
+  abandonChildren(): void {
+    for (const standIn of this.all()) if (standIn instanceof RemoteChild) standIn.abandon();
+  }
+
   /** Call it before that node hears of a stop here, or it would turn these children away as outsiders. */
   tellOfStops(): void {
     for (const child of this.children) {

@@ -36,6 +36,10 @@ export class Watchers {
 
   /** One that is told twice has given its ticket back by the second time. */
   tellExit(obituary: Obituary): void {
+    const { host, name } = this.mailbox;
+    const { exit, wasObserved } = obituary;
+    if (exit.reason === 'failed' && this.parent && host.deadThreads.has(this.parent.thread))
+      host.report(name, exit.error, wasObserved);
     for (const watcher of this.parent ? [this.parent, ...this.others] : this.others)
       this.tell(watcher, Kind.Exit, obituary);
     this.parent = undefined;

@@ -9,6 +9,8 @@ export interface Gateway {
   /** The flags of an `IS_EXPORTED` channel have changed, or its isolate has exited. */
   onFlagged(slot: number): void;
   onThreadDeath(thread: number): void;
+  /** False while it is joining, and for good if that failed. */
+  readonly hasJoined: boolean;
   /** Are the names of this definition's isolates unique in the whole cluster? */
   shares(module: string, definition: string): boolean;
   /** Rejects with the reason if this node cannot have the name. */
@@ -16,8 +18,8 @@ export interface Gateway {
   release(name: string): void;
   /** Keeps the query's time itself. */
   find(query: NameQuery, signal: AbortSignal): Promise<ChannelHandle | undefined>;
-  /** A shutdown begins. Resolves once the isolates that other nodes spawned here have exited. */
-  stop(timeout: number): Promise<void>;
+  /** A shutdown begins. The isolates that other nodes spawned here become the program's children. */
+  beginShutdown(timeout: number): void;
   /** The isolates have exited: sends what is left, and leaves. */
   close(): Promise<void>;
 }

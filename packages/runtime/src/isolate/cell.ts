@@ -288,6 +288,7 @@ export class Cell implements Reader, Runnable {
   private recoverOrders(): void {
     const { slot, generation } = this.mailbox;
     this.more().wasDown = true;
+    if (this.status & S.IS_NAMED && this.extras.claim === 'open') this.more().claim = 'granted';
     this.mailbox.review();
     if (this.status & S.IS_KILLED) this.ordered().kill(false);
     else if (this.host.table.flagsOf(slot, generation) & S.STOPPING) this.ordered().stop(DEFAULT_STOP_TIMEOUT);

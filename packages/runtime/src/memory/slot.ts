@@ -116,6 +116,8 @@ export const IS_DOWN = 32_768;
 export const IS_REMOTE = 65_536;
 /** Another node holds it, so the main thread must hear when its flags change. */
 export const IS_EXPORTED = 131_072;
+/** Its name has been granted. */
+export const IS_NAMED = 262_144;
 
 /** Weights count whole units of 256 bytes, so a small event weighs nothing and saves an atomic write. */
 export const WEIGHT_SHIFT = 8;

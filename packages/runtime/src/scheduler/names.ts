@@ -1,7 +1,7 @@
 import { SkerryError } from 'skerry/reactive';
 import type { Gateway } from '../cluster/gateway.js';
 import { nameTaken, quote } from '../errors.js';
-import { IS_ENDING, IS_EXITED, STATUS } from '../memory/slot.js';
+import { IS_ENDING, IS_EXITED, IS_NAMED, STATUS } from '../memory/slot.js';
 import type { Host } from '../thread/host.js';
 import { Kind, type NameQuery } from '../wire/frame.js';
 
@@ -82,7 +82,8 @@ export class Names {
   }
 
   lookup(thread: number, id: number, query: NameQuery): void {
-    const { gateway, clock } = this.host;
+    const { clock } = this.host;
+    const gateway = this.host.gateway?.hasJoined ? this.host.gateway : undefined;
     const holder = this.holderOf(query.name);
     if (holder === undefined ? query.timeout === 0 && gateway === undefined : holder.reach !== 'pending') {
       this.answer(thread, id, query, holder);
@@ -129,6 +130,8 @@ export class Names {
   }
 
   private grant(holder: Holder): void {
+    // For its next thread, should this one die before it has heard.
+    this.host.table.mark(holder.slot, IS_NAMED);
     this.host.signalHost(Kind.Named, holder.slot, holder.generation, 1);
     for (const seeker of this.seekersByName.get(holder.name) ?? []) this.settle(seeker, holder);
   }

@@ -59,16 +59,13 @@ export async function shutDownSystem(scheduler: Scheduler, timeout: number): Pro
 
   host.directory.beginShutdown();
   root.standing = 'ended';
-  const guests = host.gateway?.stop(timeout);
+  host.gateway?.beginShutdown(timeout);
   for (const attachment of root.attachments ?? []) {
     attachment.drain();
     attachment.cut(cut());
   }
   await stopIsolates(host, timeout);
-  if (host.gateway !== undefined) {
-    await guests;
-    await host.gateway.close();
-  }
+  if (host.gateway !== undefined) await host.gateway.close();
   await awaitStragglers(scheduler, deadline + 2 * ANSWER_TIMEOUT);
   await endThreads(scheduler);
   if (scheduler.jobs !== undefined) {

@@ -64,13 +64,7 @@ export class Ward {
   onMoved(thread: number, error: unknown): void {
     const { host, slot, generation } = this.watch.channel;
     const [, module, definition, name, settings] = this.birth;
-    const birth: Birth = [
-      undefined,
-      module,
-      definition,
-      name,
-      settings && { ...settings, isClaiming: false, startsDown: true },
-    ];
+    const birth: Birth = [undefined, module, definition, name, settings && { ...settings, startsDown: true }];
     host.post(thread, Kind.Spawn, slot, generation, this.watch.expectExitFrom(thread), birth);
     this.parent.drain?.onMoved(this.watch);
     if (this.state === 'given-up') {
