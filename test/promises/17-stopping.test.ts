@@ -21,16 +21,27 @@ onNodesToo('promise 17: stopping', [import('./isolates/overload.js'), import('./
     return { log, parent, child, grandchild: await child.call.spawn(3, world.here) };
   }
 
+  // A stop gives up on a tree that is still at work after 16 rounds and a second, which 100 hops between nodes may take.
+  const hops = world.isCluster ? 10 : 100;
+
   test.each(['stop', 'shutdown'])('%s lets isolates finish an exchange, then ends children first', async (how) => {
     const { system, failures, deadLetters } = how === 'stop' ? world : await world.fresh();
     const { log, parent, child, grandchild } = await spawnLine(system);
-    child.channel.send({ left: 100, to: parent.channel });
+    child.channel.send({ left: hops, to: parent.channel });
     const asked = child.call.ask(grandchild);
     await (how === 'stop' ? parent.stop() : system.shutdown());
-    expect(entriesOf(log)).toEqual([...range(1, 101).reverse(), -3, -2, -1]);
+    expect(entriesOf(log)).toEqual([...range(1, hops + 1).reverse(), -3, -2, -1]);
     expect(await asked).toBe(3);
     expect(await Promise.all([parent.exited, child.exited, grandchild.exited])).toEqual([STOPPED, STOPPED, STOPPED]);
     expect([failures.seen, deadLetters.seen]).toEqual([[], []]);
+  });
+
+  test('stop lets siblings finish an exchange that their parent has no part in', async () => {
+    const log = createLog();
+    const parent = world.system.spawn(member, { id: 1, log }, { placement: 'main' });
+    const [left, right] = [await parent.call.spawn(2, world.here), await parent.call.spawn(2, world.there)];
+    left.channel.send({ left: hops, to: right.channel });
+    expect([await parent.stop(), entriesOf(log)]).toEqual([STOPPED, [...range(1, hops + 1).reverse(), -2, -2, -1]]);
   });
 
   // Needs real time: it polls on a real timer, during which a virtual clock would jump to the stop's deadline.
@@ -107,7 +118,8 @@ onNodesToo('promise 17: stopping', [import('./isolates/overload.js'), import('./
       system.spawn(member, { id: n + 1, log }, options),
     );
     await Promise.all([hold(system, stuck), ...others.map((ref) => ref.ready)]);
-    await system.shutdown({ timeout: 1500 });
+    // The others get the last fifth of the time, and in a cluster the order has further to go.
+    await system.shutdown({ timeout: world.isCluster ? 3000 : 1500 });
     expect(entriesOf(log).sort()).toEqual([-2, -3]);
     expect(failures.seen).toEqual([timedOut(stuck)]);
   });
