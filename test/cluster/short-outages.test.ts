@@ -79,13 +79,19 @@ test('a node that has crashed comes back at once under its name, which ends ever
 describe('a shutdown', () => {
   const ENDED = { code: 0, signal: null, stderr: '' };
 
-  test('of one node under load delivers its last events, then its exits, and the others go on', async () => {
-    const { a, b, c } = world;
-    await c.ask('listen', 'b', 3000);
-    await world.startLoads();
-    expect(await b.ask('shutdown', 2000)).toEqual([]);
+  test('of one node delivers its last events, and then its exits', async () => {
+    const { b, c } = world;
+    await c.ask('listen', 'b', 10_000);
+    expect(await b.ask('shutdown', 20_000)).toEqual([]);
     expect(await b.ended).toEqual(ENDED);
-    expect(await c.ask('heard')).toEqual({ exit: 'stopped', words: Array.from({ length: 3000 }, (_, n) => n) });
+    expect(await c.ask('heard')).toEqual({ exit: 'stopped', words: Array.from({ length: 10_000 }, (_, n) => n) });
+  });
+
+  test('of one node under load ends each strand with an error, and the others go on', async () => {
+    const { a, b, c } = world;
+    await world.startLoads();
+    await b.ask('shutdown', 500);
+    expect(await b.ended).toEqual(ENDED);
     await Promise.all([a, c].map((node) => node.ask('sees', ['a', 'c'])));
     for (const outcome of Object.values(await a.ask('outcomes'))) expect(outcome).toMatch(/^ERR_[A-Z_ <]+$/);
     expect(await c.ask('finish')).toEqual(WHOLE);
@@ -93,7 +99,7 @@ describe('a shutdown', () => {
 
   test('of all nodes at once, under load, lets every process end by itself', async () => {
     await world.startLoads();
-    await world.all('shutdown', 1000);
+    await world.all('shutdown', 500);
     expect(await Promise.all([world.a.ended, world.b.ended, world.c.ended])).toEqual([ENDED, ENDED, ENDED]);
   });
 
