@@ -62,12 +62,14 @@ export function everywhere(title, declare) {
  */
 export function onNodesToo(title, modules, declare) {
   everywhere(title, declare);
-  onNodes(title, modules, declare);
+  if (natsServerPath) declareOnNodes(title, declare, modules);
 }
 
 /** For what has a meaning only in a cluster. */
 export function onNodes(title, modules, declare) {
   if (natsServerPath) declareOnNodes(title, declare, modules);
+  // Vitest fails a file that declares nothing.
+  else describe.skip(`${title} (no nats-server)`, () => {});
 }
 
 /** For tests of which none can run on a test system. */
