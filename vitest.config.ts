@@ -36,7 +36,7 @@ export default defineConfig({
             '**/node_modules/**',
             'test/package/**',
             ...(chromiumPath ? [] : ['**/*.browser.test.ts']),
-            ...(natsServerPath ? [] : ['test/cluster/**']),
+            ...(natsServerPath ? [] : ['test/cluster/**', '**/nodes.test.ts']),
           ],
           globalSetup: ['test/inspector/chromium.ts', 'test/cluster/nats-server.ts'],
           // Node loads the built package itself, as it does for a user.

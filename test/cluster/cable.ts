@@ -45,6 +45,7 @@ export async function createCable(serverPort, { drops } = {}) {
       events.emit('refused');
       return;
     }
+    events.emit('dialled');
     const far = connect(serverPort, '127.0.0.1');
     for (const [from, to] of [
       [near, far],
@@ -77,7 +78,7 @@ export async function createCable(serverPort, { drops } = {}) {
     abandon() {
       abandoned = new Set(sockets);
     },
-    /** `refused`: the client tried to connect while it was cut. `withheld`: something was sent while it was silent. */
+    /** `dialled`: the client connected. `refused`: it tried to connect while it was cut. `withheld`: something was sent while it was silent. */
     next: (event) => once(events, event),
     heal() {
       const steps = withheld ?? [];

@@ -22,9 +22,12 @@ test("importing 'skerry' reaches nothing of the inspector, OpenTelemetry or the 
   expect(code.match(/Skerry inspector|@opentelemetry|function serveInspector|const VirtualClock\b/g)).toBeNull();
 });
 
-test.each(['./inspector', './otel', './testing'])('%s holds no second copy of the runtime', async (subpath) => {
-  expect((await codeOf(subpath)).match(/^const (Host|SkerryError)\d* = class/gm)).toHaveLength(2);
-});
+test.each(['./inspector', './nats', './otel', './testing'])(
+  '%s holds no second copy of the runtime',
+  async (subpath) => {
+    expect((await codeOf(subpath)).match(/^const (Host|SkerryError)\d* = class/gm)).toHaveLength(2);
+  },
+);
 
 test.each(['module-sync', 'require'])('the inspector serves its page through the %s condition', async (condition) => {
   const { serveInspector } = createRequire(join(root, 'package.json'))(manifest.exports['./inspector'][condition]);

@@ -53,3 +53,16 @@ test('a JavaScript program loads no TypeScript support, on any thread', async ()
   project.write('enum.ts', 'enum Needed {}');
   expect((await guarded('enum.ts')).stderr).toContain('loaded tsx');
 });
+
+test('the NATS client is not installed with the package, and joining says how to get it', async () => {
+  project.write(
+    'join.js',
+    `import { run } from 'skerry';
+    import { joinCluster } from 'skerry/nats';
+    const options = { cluster: 'c', node: 'n', connection: { servers: [] } };
+    await run((system) => joinCluster(system, options).catch((error) => console.log(error.code, error.message)));`,
+  );
+  expect(readdirSync(project.modules)).not.toContain('@nats-io');
+  const { code, stdout } = await project.node('join.js');
+  expect([code, stdout]).toEqual([0, expect.stringMatching(/^ERR_LOAD_FAILED .*install @nats-io\/transport-node/)]);
+});

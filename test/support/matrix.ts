@@ -65,11 +65,9 @@ export function onNodesToo(title, modules, declare) {
   if (natsServerPath) declareOnNodes(title, declare, modules);
 }
 
-/** For what has a meaning only in a cluster. */
+/** For what has a meaning only in a cluster. Its file must be a `nodes.test.ts`, which is left out with no server. */
 export function onNodes(title, modules, declare) {
-  if (natsServerPath) declareOnNodes(title, declare, modules);
-  // Vitest fails a file that declares nothing.
-  else describe.skip(`${title} (no nats-server)`, () => {});
+  declareOnNodes(title, declare, modules);
 }
 
 /** For tests of which none can run on a test system. */

@@ -4,6 +4,7 @@ import type { ConsumerInfo, JetStreamManager, StreamConfig } from '@nats-io/jets
 import type { Msg, PublishOptions, Subscription } from '@nats-io/transport-node';
 import { SkerryError } from 'skerry/reactive';
 import { quote } from '#runtime';
+import { openStream } from '../open-stream.js';
 import { Presence } from '../presence.js';
 import type { DurableContext } from './context.js';
 import { type Bounds, CONSUMER, consumerPlan, type Layout, NANOS_PER_MS, type StreamPlan } from './layout.js';
@@ -51,14 +52,14 @@ export class Store {
   async open(asked: Partial<Bounds>): Promise<void> {
     const { events, aside, attempts } = this.layout;
     for (const plan of [events, aside]) {
-      const config = (await this.findStream(plan)) ?? (await this.addStream(plan));
+      const config = await this.ensureStream(plan);
       const keepsLimit = asked.limit === undefined || config.max_msgs < 0;
       const limit = keepsLimit ? config.max_msgs : Math.max(config.max_msgs, plan.max_msgs ?? 0);
       const window = Math.max(config.duplicate_window, (asked.duplicateWindow ?? 0) * NANOS_PER_MS);
       if (limit === config.max_msgs && window === config.duplicate_window) continue;
       await this.manager.streams.update(plan.name, { max_msgs: limit, duplicate_window: window });
     }
-    if ((await this.findStream(attempts)) === undefined) await this.addStream(attempts);
+    await this.ensureStream(attempts);
     await this.ensureConsumer();
     this.maxPayloadSeen = this.maxPayload;
   }
@@ -137,13 +138,24 @@ export class Store {
     if (this.isClosed) return;
     const { events, aside, attempts } = this.layout;
     for (const plan of [events, aside, attempts]) {
-      if ((await this.findStream(plan)) !== undefined || this.isClosed) continue;
-      await this.addStream(plan);
-      if (plan !== events) continue;
+      const wasThere = (await this.findStream(plan)) !== undefined;
+      if (this.isClosed) return;
+      await this.ensureStream(plan);
+      if (wasThere || plan !== events) continue;
       const what = `the stream of ${this.title} had vanished with the events in it, and was made anew`;
       this.context.report(new SkerryError('ERR_DURABLE_STREAM', `${what}; give the server a store_dir that lasts`));
     }
     if (!this.isClosed) await this.ensureConsumer();
+  }
+
+  private ensureStream(plan: StreamPlan): Promise<StreamConfig> {
+    const { client, timeout } = this.context;
+    return openStream(
+      client,
+      plan.subjects[0],
+      timeout,
+      async () => (await this.findStream(plan)) ?? this.addStream(plan),
+    );
   }
 
   private async findStream(plan: StreamPlan): Promise<StreamConfig | undefined> {

@@ -1,6 +1,7 @@
 import type { JetStreamManager } from '@nats-io/jetstream';
 import type { KV } from '@nats-io/kv';
 import type { Client } from '../client.js';
+import { openStream } from '../open-stream.js';
 import { Presence } from '../presence.js';
 
 export interface Entry {
@@ -74,6 +75,7 @@ export class Bucket {
     const manager = await jetstream.jetstreamManager(connection, { timeout: this.timeout });
     // A direct read may be answered by a replica that is behind.
     const options = { history: 1, replicas: this.replicas, allow_direct: false };
-    return [await new kv.Kvm(manager.jetstream()).create(this.name, options), manager];
+    const create = (): Promise<KV> => new kv.Kvm(manager.jetstream()).create(this.name, options);
+    return [await openStream(this.client, `$KV.${this.name}.*`, this.timeout, create), manager];
   }
 }
