@@ -106,3 +106,32 @@ test('attempts that a shutdown ends are not counted', async () => {
   }
   expect(log.entries).toEqual([1, 1, 1]);
 });
+
+test('a shutdown lets a running handler go on calling isolates, and finish', async () => {
+  const name = newName();
+  const { orders, system } = await open(name, 60_000);
+  const [log, gate] = [createLog(), createGate()];
+  await orders.publish('order');
+  orders.receive(async (event) => {
+    log.add('begun');
+    await gate.opened;
+    log.add(await system.spawn(stuck).ready.then(() => event));
+  });
+  await log.reach(1);
+  const shutdown = system.shutdown({ timeout: 50_000 });
+  setImmediate(gate.open);
+  await shutdown;
+  expect(log.entries).toEqual(['begun', 'order']);
+  const operator = await startOperator(server);
+  await expect.poll(() => operator.count(`skerry-events_x${name}_xorders`), { timeout: 30_000 }).toBe(0);
+});
+
+test("a shutdown's timeout, and not the node's, is what a handler that never ends gets", async () => {
+  const { orders, system } = await open(newName(), 3_600_000);
+  const started = createGate();
+  orders.receive(() => new Promise(() => started.open()));
+  await orders.publish('hard');
+  await started.opened;
+  await system.shutdown({ timeout: 100 });
+  expect(await codeOf(orders.publish('late'))).toBe('ERR_CHANNEL_CLOSED');
+});

@@ -98,7 +98,7 @@ describe('publish', () => {
 
 describe('receive', () => {
   test('removes an event only once it is handled, however long that takes', async () => {
-    const { orders, stream } = await open(undefined, { nodeTimeout: 1000 });
+    const { orders, stream } = await open(undefined, { nodeTimeout: 4000 });
     const operator = await startOperator(server);
     const [log, gate] = [createLog(), createGate()];
     const handle = (event, { attempt }) => {
@@ -107,7 +107,7 @@ describe('receive', () => {
       if (event === 'clock' && attempt === 1) throw new Error('later');
       return event === 'slow' && gate.opened;
     };
-    orders.receive(handle, { concurrency: 2, minDelay: 1600 });
+    orders.receive(handle, { concurrency: 2, minDelay: 5000 });
     await Promise.all([orders.publish('slow'), orders.publish('clock')]);
     expect(await log.reach(3)).toEqual(['slow 1', 'clock 1', 'clock 2']);
     expect((await operator.manager.streams.info(stream)).state.first_seq).toBe(1);

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { LOST, useThreeNodes, WHOLE } from './faults/processes.fixture.js';
 
 // Each fault lasts until its effects have been seen.
-const world = useThreeNodes(2000);
+const world = useThreeNodes(3500);
 
 async function expectToFormAgain() {
   await world.formed();

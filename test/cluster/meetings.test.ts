@@ -2,7 +2,15 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { expect, onTestFinished, test } from 'vitest';
 import { echo } from './faults/isolates.js';
-import { cableForTest, newName, range, startCluster, startNode, useServer } from './faults/nodes.fixture.js';
+import {
+  cableForTest,
+  newName,
+  range,
+  serverForTest,
+  startCluster,
+  startNode,
+  useServer,
+} from './faults/nodes.fixture.js';
 import * as teams from './faults/teams.js';
 
 /** Where joining, leaving, restarts and outages meet each other. */
@@ -149,4 +157,37 @@ test('the process ends after a shutdown, though its client is waiting to be gree
   await cable.next('dialled');
   child.disconnect();
   expect(await once(child, 'exit')).toEqual([0, null]);
+});
+
+test('a goodbye does not pass for an orderly one if frames before it were lost', async () => {
+  let isDropping = false;
+  const toB = await cableForTest(server, { drops: (subject) => isDropping && subject.includes('.link.') });
+  const [a, b] = await startCluster([server, toB], { definitions });
+  const out = b.system.open();
+  const sum = b.spawn(teams.summer, out.channel, { name: 'sum' });
+  await sum.ready;
+  const { channel } = await a.system.lookup(teams.summer, 'sum');
+  await a.spawn(echo, undefined, { node: 'b' }).stop();
+  isDropping = true;
+  channel.attach([1, 2, 3]);
+  sum.channel.attach([100]).seal();
+  await a.system.shutdown({ timeout: 0 });
+  await expect(out.events.next()).rejects.toMatchObject({ code: 'ERR_SOURCE_CUT' });
+});
+
+test('a stream that has vanished is reported, also if another node has made it anew', async () => {
+  const own = await serverForTest();
+  const [cluster, cable] = [newName(), await cableForTest(own)];
+  const a = await startNode(cable, cluster, 'a');
+  const orders = await a.cluster.durable('orders', { limit: 3 });
+  for (const n of range(2)) await orders.publish(n);
+  cable.cut();
+  await own.stop();
+  own.wipe();
+  await own.start();
+  await (await startNode(own, cluster, 'b')).cluster.durable('orders', { limit: 3 });
+  cable.heal();
+  for (const n of range(3)) await orders.publish(n);
+  await expect(orders.publish(3)).rejects.toMatchObject({ code: 'ERR_DURABLE_FULL' });
+  expect(await a.failures.reach(1)).toMatchObject([{ code: 'ERR_DURABLE_STREAM' }]);
 });

@@ -12,6 +12,9 @@ export interface Client {
   readonly kv: typeof Kv;
 }
 
+/** For one request to JetStream. A lost connection ends the wait sooner, so this only has to outlast a busy server. */
+export const REQUEST_TIMEOUT = 5000;
+
 /** The server could not be reached, or refused. `what` completes "cannot …". */
 export function unavailable(what: string, cause: unknown): SkerryError {
   const advice = 'check that the NATS server runs with JetStream and takes these credentials';
@@ -39,12 +42,14 @@ interface Dialler {
 
 /**
  * The client never closes a socket that was accepted and then not greeted, as by a proxy or a frozen server, and that
- * would keep the process alive. It has no public way to one, so with another layout this does nothing.
+ * would keep the process alive. Nor does it replace a stale one until its send buffer has drained, which it never will.
+ * It has no public way to its sockets, so with another layout this does nothing.
  */
-async function closeStuckDials(connection: Core.NatsConnection): Promise<void> {
+async function closeStuckSockets(connection: Core.NatsConnection): Promise<void> {
   const present = (): NonNullable<Dialler['protocol']>['transport'] => (connection as Dialler).protocol?.transport;
   let last = present();
-  for await (const _ of connection.status()) {
+  for await (const { type } of connection.status()) {
+    if (type === 'staleConnection') present()?.socket?.destroy();
     if (present() !== last) last?.socket?.destroy();
     last = present();
   }
@@ -64,7 +69,7 @@ export async function connect(name: string, timeout: number, options: Core.NodeC
   };
   try {
     const connection = await packages.core.connect({ ...defaults, ...options });
-    void closeStuckDials(connection);
+    void closeStuckSockets(connection);
     return { ...packages, connection };
   } catch (cause) {
     throw unavailable('connect to NATS', cause);

@@ -12,6 +12,7 @@ import {
 } from '#runtime';
 import type { Catalog } from './catalog.js';
 import { type Client, unavailable } from './client.js';
+import type { Durables } from './durables.js';
 import { farewell, PARTING_TIME } from './farewell.js';
 import { Line } from './line.js';
 import { MAX_PACKET_BYTES } from './link/packet.js';
@@ -47,7 +48,7 @@ export class ClusterNode implements Gateway, LocalNode {
   readonly exports: Exports;
   readonly packetBytes: number;
   readonly nodes: Signal<readonly string[]> = computed(() => this.liveNodes.get());
-  hasJoined = false;
+  isMember = false;
   private readonly liveNodes = signal<readonly string[]>([]);
   private readonly line: Line;
   private readonly roster: Roster;
@@ -60,6 +61,7 @@ export class ClusterNode implements Gateway, LocalNode {
   /** Why it cannot join after all. */
   private obstacle: Error | undefined = undefined;
   private leaveBy = 0;
+  private unsettled: string[] = [];
   private ticker: Timer | undefined = undefined;
   private deadline: Timer | undefined = undefined;
   private closing: Promise<void> | undefined = undefined;
@@ -69,7 +71,7 @@ export class ClusterNode implements Gateway, LocalNode {
     readonly scheduler: Scheduler,
     private readonly client: Client,
     private readonly settings: NodeSettings,
-    private readonly beforeLeaving: () => Promise<void>,
+    private readonly durables: Durables,
   ) {
     const { id } = this;
     const { name, timeout, catalog } = settings;
@@ -125,16 +127,18 @@ export class ClusterNode implements Gateway, LocalNode {
       host.gateway = this;
       host.directory.beginCluster();
       this.state = 'meeting';
+      this.isMember = true;
       line.listenToAll();
       this.tick();
       await membership.meetOthers();
       checkWay();
     } catch (error) {
+      if (this.isMember) this.scheduler.names.unshareAll();
+      this.isMember = false;
       await this.close();
       throw error;
     }
     this.state = 'joined';
-    this.hasJoined = true;
     this.publishNodes();
     await this.scheduler.names.shareAll();
   }
@@ -175,7 +179,7 @@ export class ClusterNode implements Gateway, LocalNode {
   }
 
   shares(module: string, definition: string): boolean {
-    return this.hasJoined && this.catalog.has(module, definition);
+    return this.isMember && this.catalog.has(module, definition);
   }
 
   claim(name: string): Promise<void> {
@@ -188,6 +192,10 @@ export class ClusterNode implements Gateway, LocalNode {
 
   find(query: NameQuery, signal: AbortSignal): Promise<ChannelHandle | undefined> {
     return this.names.find(query, signal);
+  }
+
+  finishWork(timeout: number): Promise<unknown> | undefined {
+    return this.durables.stopReceiving(timeout);
   }
 
   beginShutdown(timeout: number): void {
@@ -210,7 +218,7 @@ export class ClusterNode implements Gateway, LocalNode {
 
   private async leave(): Promise<void> {
     const { connection } = this.client;
-    await this.beforeLeaving();
+    await this.durables.close(this.leaveBy === 0 ? Infinity : this.leaveBy - systemClock.now());
     const timeLeft = Math.min(
       Math.max(this.leaveBy - systemClock.now(), PARTING_TIME),
       this.settings.timeout + PARTING_TIME,
@@ -218,7 +226,7 @@ export class ClusterNode implements Gateway, LocalNode {
     if (this.isActive) await within(timeLeft, farewell(this.host, this.peers.all()));
     this.end('this node has left the cluster');
     await within(PARTING_TIME, this.membership.claims.close());
-    this.line.broadcast({ is: 'goodbye', from: this.id });
+    this.line.broadcast({ is: 'goodbye', from: this.id, unsettled: this.unsettled });
     if (this.line.isConnected) await within(PARTING_TIME, connection.flush());
     await connection.close();
   }
@@ -233,6 +241,11 @@ export class ClusterNode implements Gateway, LocalNode {
   }
 
   private end(why: string): void {
+    if (this.state === 'left') return;
+    this.unsettled = this.peers
+      .all()
+      .filter((peer) => !peer.isSettled)
+      .map(({ id }) => id);
     this.state = 'left';
     this.ticker?.cancel();
     this.peers.close(why);

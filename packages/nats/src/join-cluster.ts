@@ -66,9 +66,7 @@ export async function joinCluster(system: System, options: ClusterOptions): Prom
     const client = await scheduler.host.pump.interpose(() => connect(`skerry ${cluster} ${name}`, timeout, connection));
     const report = (error: unknown): void => scheduler.host.report(name, error, false);
     const durables = new Durables({ system, client, cluster, replicas, timeout, report });
-    const node = new ClusterNode(scheduler, client, { cluster, name, catalog, timeout, replicas }, () =>
-      durables.close(),
-    );
+    const node = new ClusterNode(scheduler, client, { cluster, name, catalog, timeout, replicas }, durables);
     await node.join();
     return { nodes: node.nodes, durable: (channel, settings) => durables.open(channel, settings) };
   } catch (error) {

@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Client } from './client.js';
+import { type Client, REQUEST_TIMEOUT } from './client.js';
 
 const SUBJECTS_OVERLAP = 10_065;
 const MOST_TRIES = 10;
@@ -14,7 +14,7 @@ const MOST_TRIES = 10;
 export async function openStream<T>(
   client: Client,
   subject: string,
-  timeout: number,
+
   open: () => Promise<T>,
 ): Promise<T> {
   const { connection, core, jetstream } = client;
@@ -23,7 +23,7 @@ export async function openStream<T>(
   for (let tries = 1; ; tries++) {
     try {
       const opened = await open();
-      await connection.request(subject.replaceAll('*', 'probe'), '', { headers, timeout });
+      await connection.request(subject.replaceAll('*', 'probe'), '', { headers, timeout: REQUEST_TIMEOUT });
       return opened;
     } catch (error) {
       const isOverlap = error instanceof jetstream.JetStreamApiError && error.code === SUBJECTS_OVERLAP;

@@ -31,10 +31,17 @@ numbers.receive((number) => (number === crashOn ? process.kill(process.pid, 'SIG
   attempts,
 });
 
+/** As the docs advise, should the server be away for longer than the timeout. */
+const publish = (number, id) =>
+  numbers.publish(number, { id }).catch((error) => {
+    if (error.code !== 'ERR_CLUSTER_UNAVAILABLE') throw error;
+    return publish(number, error.id);
+  });
+
 process.on('message', async ({ from, to }) => {
   let next = from;
   const publishInTurn = async () => {
-    while (next < to) await numbers.publish(next++);
+    while (next < to) await publish(next++);
   };
   await Promise.all(Array.from({ length: 64 }, publishInTurn));
   process.send({ published: to - from });

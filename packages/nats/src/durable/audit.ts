@@ -32,7 +32,7 @@ export class Audit {
     const { name } = store.layout.events;
     // In this order, since both only move forward.
     const { delivered, ack_floor: floor } = await store.ensureConsumer();
-    const { state } = await store.manager.streams.info(name);
+    const { state } = await store.readEvents();
     const passedOver = state.messages > 0 && state.first_seq <= floor.stream_seq ? state.first_seq : undefined;
     // An acknowledged event is removed a moment later, so one sighting proves nothing.
     const isStranded = passedOver !== undefined && passedOver === this.suspect;

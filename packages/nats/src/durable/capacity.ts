@@ -11,11 +11,18 @@ export class Capacity {
   private limit = 0;
   private count = 0;
   private lastSequence = 0;
+  /** The `createdAt` of the stream that the count is of. */
+  private measuredOn: string | undefined = undefined;
 
   constructor(private readonly store: Store) {}
 
   get room(): number {
-    return this.limit - this.count;
+    return this.measuredOn === this.store.createdAt ? this.limit - this.count : 0;
+  }
+
+  /** The server may have come back with another stream. */
+  forget(): void {
+    this.measuredOn = undefined;
   }
 
   onStored(sequence: number): void {
@@ -25,7 +32,8 @@ export class Capacity {
   }
 
   async measure(): Promise<void> {
-    const { config, state } = await this.store.manager.streams.info(this.store.layout.events.name);
+    const { config, state } = await this.store.readEvents();
+    this.measuredOn = this.store.createdAt;
     // An operator may have set any limit, or none.
     if (config.max_msgs < 0) this.limit = Infinity;
     else this.limit = config.max_msgs > RESERVE ? config.max_msgs - RESERVE : config.max_msgs;

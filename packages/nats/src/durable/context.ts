@@ -1,6 +1,12 @@
 import type { System } from 'skerry';
 import type { Client } from '../client.js';
-import type { DurableChannel } from './api.js';
+
+/** What only its node may do to a durable channel. */
+export interface Closable {
+  /** Undefined if no handler is running. */
+  stopReceiving(): Promise<unknown> | undefined;
+  close(patience: number): Promise<void>;
+}
 
 /** What a durable channel needs from the node that opens it. */
 export interface DurableContext {
@@ -12,5 +18,5 @@ export interface DurableContext {
   readonly timeout: number;
   /** Goes to `system.failures`, or is printed. */
   report(error: unknown): void;
-  onClosed(channel: Pick<DurableChannel<never>, 'close'>): void;
+  onClosed(channel: Closable): void;
 }

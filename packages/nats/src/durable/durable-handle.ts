@@ -6,6 +6,7 @@ import { checkFunction } from '#reactive';
 import { within } from '../within.js';
 import type { DurableChannel, DurableDelivery, PublishOptions, ReceiveOptions } from './api.js';
 import { Audit } from './audit.js';
+import type { Closable } from './context.js';
 import { Intake } from './intake.js';
 import { checkId, checkPublishOptions, readReceiveOptions } from './options.js';
 import { Publisher } from './publisher.js';
@@ -20,6 +21,10 @@ export class DurableHandle<T> implements DurableChannel<T> {
   readonly #publisher: Publisher;
   /** Each with the function that lets go of its abort signal. */
   readonly #receivers = new Map<Receiver, () => void>();
+  readonly #controls: Closable = {
+    stopReceiving: () => this.#stopReceiving(),
+    close: (patience) => (this.#closed ??= this.#close(patience)),
+  };
   #audit: Audit | undefined = undefined;
   #state: 'open' | 'finishing' | 'closing' = 'open';
   #closed: Promise<void> | undefined = undefined;
@@ -33,6 +38,10 @@ export class DurableHandle<T> implements DurableChannel<T> {
       this.#publisher.publish(event, { id: this.#name(event), waitsForRoom: true }),
     );
     this.#publisher = new Publisher(store);
+  }
+
+  static controlsOf<T>(channel: DurableHandle<T>): Closable {
+    return channel.#controls;
   }
 
   get channel(): Channel<T> {
@@ -63,16 +72,21 @@ export class DurableHandle<T> implements DurableChannel<T> {
   }
 
   close(): Promise<void> {
-    this.#closed ??= this.#close();
-    return this.#closed;
+    return this.#controls.close(Infinity);
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
   }
 
+  #stopReceiving(): Promise<unknown> | undefined {
+    const busy = [...this.#receivers.keys()].filter((receiver) => receiver.isBusy);
+    if (this.#state === 'open') this.#state = 'finishing';
+    return busy.length === 0 ? undefined : Promise.all(busy.map((receiver) => receiver.stop()));
+  }
+
   /** Two steps of at most one timeout each: first for the program's own work, then for the server. */
-  async #close(): Promise<void> {
+  async #close(patience: number): Promise<void> {
     const [store, intake, publisher] = [this.#store, this.#intake, this.#publisher];
     const { context } = store;
     const receivers = [...this.#receivers.keys()];
@@ -88,7 +102,7 @@ export class DurableHandle<T> implements DurableChannel<T> {
     };
     if (receivers.length === 0) seal();
     const stored = Promise.all([handled.then(seal), intake.ended]).then(() => publisher.whenIdle());
-    const wasInTime = await within(context.timeout, stored);
+    const wasInTime = await within(Math.max(Math.min(context.timeout, patience), 0), stored);
     if (!wasInTime) {
       seal();
       intake.refuseSources();
@@ -104,7 +118,7 @@ export class DurableHandle<T> implements DurableChannel<T> {
     for (const receiver of receivers) receiver.dispose();
     // The reports of what was given up come first.
     await nextTurn();
-    context.onClosed(this);
+    context.onClosed(this.#controls);
   }
 
   #name(event: T): string {

@@ -58,7 +58,7 @@ export class Intake<T> {
     } catch (cause) {
       const what = `an event sent to ${this.store.title} could not be stored (${messageOf(cause)})`;
       const error = new SkerryError('ERR_NOT_STORED', `${what}; publish this error's event again`, { cause });
-      this.store.context.report(Object.assign(error, { event }));
+      this.store.context.report(Object.assign(error, { event, id: (cause as { id?: string } | undefined)?.id }));
     }
     if (--this.unstored > MOST_UNSTORED / 2) return;
     const { release } = this;

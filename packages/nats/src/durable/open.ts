@@ -1,7 +1,7 @@
 import { SkerryError } from 'skerry/reactive';
 import { checkName } from '#runtime';
-import { unavailable } from '../client.js';
-import type { DurableChannel, DurableOptions } from './api.js';
+import { REQUEST_TIMEOUT, unavailable } from '../client.js';
+import type { DurableOptions } from './api.js';
 import type { DurableContext } from './context.js';
 import { DurableHandle } from './durable-handle.js';
 import { Layout } from './layout.js';
@@ -14,14 +14,14 @@ export async function openDurable<T>(
   context: DurableContext,
   name: string,
   options: DurableOptions<T> = {},
-): Promise<DurableChannel<T>> {
+): Promise<DurableHandle<T>> {
   const { client, cluster, replicas, timeout } = context;
   checkName("a durable channel's name", name);
   const layout = new Layout(cluster, name, replicas, readDurableOptions(options, timeout));
   const { id, ...bounds } = options;
   const manager = await client.jetstream.jetstreamManager(client.connection, {
     checkAPI: false,
-    timeout: Math.ceil(timeout / 2),
+    timeout: REQUEST_TIMEOUT,
   });
   const store = new Store(context, manager, layout, name);
   try {

@@ -32,6 +32,15 @@ interface Entry {
   settle: ((outcome?: { error: unknown }) => void) | undefined;
 }
 
+/** It may have been stored, so whoever publishes it again needs its id. Several events can share the error. */
+function withId(error: unknown, id: string): unknown {
+  if (!(error instanceof SkerryError) || error.code !== 'ERR_CLUSTER_UNAVAILABLE') return error;
+  return Object.assign(
+    new SkerryError(error.code, error.message.replace(`${error.code}: `, ''), { cause: error.cause }),
+    { id },
+  );
+}
+
 /**
  * Gets events stored. Each is sent again, under the same id, until the server answers. An event is given up once the
  * server has stored nothing for a whole timeout of its wait, so a long queue that moves fails no one.
@@ -65,6 +74,7 @@ export class Publisher {
     this.inbox = store.newInbox();
     this.replies = store.listen(`${this.inbox}.*`, (reply) => this.onReply(reply));
     this.forgetPresence = store.presence.onReturn(() => {
+      this.capacity.forget();
       for (const entry of this.flying.values()) this.transmit(entry);
       this.advance();
     });
@@ -81,7 +91,7 @@ export class Publisher {
       const settle: Entry['settle'] = (outcome) => {
         if (signal !== undefined) this.abortables.delete(signal, entry);
         if (outcome === undefined) resolve();
-        else reject(outcome.error);
+        else reject(withId(outcome.error, id));
       };
       const number = ++this.lastNumber;
       const entry: Entry = { number, body, headers, waitsForRoom, since: this.now, resendAt: 0, settle };

@@ -45,6 +45,10 @@ export class Receiver implements Taker {
     return this.isEnding() ? 0 : this.plan.concurrency - this.jobs.size;
   }
 
+  get isBusy(): boolean {
+    return this.jobs.size > 0;
+  }
+
   take(message: Msg): void {
     const delivery = new Delivery(this.store, message);
     const done = (): void => {
@@ -110,7 +114,7 @@ export class Receiver implements Taker {
       await note.write(attempt - 1);
       return this.answer(() => delivery.retryAfter(0));
     }
-    if (attempt >= this.plan.attempts) return this.giveUp(delivery, note, outcome.error);
+    if (attempt >= this.plan.attempts) return this.giveUp(delivery, note, outcome.error, attempt);
     const { minDelay, maxDelay } = this.plan;
     this.answer(() => delivery.retryAfter(Math.min(maxDelay, minDelay * 2 ** Math.min(attempt - 1, 64))));
   }
@@ -130,8 +134,10 @@ export class Receiver implements Taker {
     return outcome;
   }
 
-  private async giveUp(delivery: Delivery, note: AttemptNote, cause: unknown): Promise<void> {
+  private async giveUp(delivery: Delivery, note: AttemptNote, cause: unknown, attempts = 0): Promise<void> {
     if (await setAside(this.store, delivery, cause)) return this.remove(delivery, note);
+    // A first attempt leaves no note, and the next delivery would take it for one that got no answer.
+    if (attempts === 1) await note.write(attempts);
     this.answer(() => delivery.retryAfter(Math.max(this.plan.maxDelay, this.store.context.timeout)));
   }
 

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { ConsumerInfo, JetStreamManager, StreamConfig } from '@nats-io/jetstream';
+import type { ConsumerInfo, JetStreamManager, StreamConfig, StreamInfo } from '@nats-io/jetstream';
 import type { Msg, PublishOptions, Subscription } from '@nats-io/transport-node';
 import { SkerryError } from 'skerry/reactive';
 import { quote } from '#runtime';
@@ -27,6 +27,8 @@ export class Store {
   /** How long the server waits for word of an event. Whichever node made the consumer chose it. */
   ackWait: number;
   isClosed = false;
+  /** When the stream of events was made, which tells it from a successor. */
+  createdAt: string | undefined = undefined;
   private maxPayloadSeen = 0;
   private repairing: Promise<void> | undefined = undefined;
 
@@ -61,6 +63,7 @@ export class Store {
     }
     await this.ensureStream(attempts);
     await this.ensureConsumer();
+    await this.readEvents();
     this.maxPayloadSeen = this.maxPayload;
   }
 
@@ -72,6 +75,18 @@ export class Store {
         this.repairing = undefined;
       });
     return this.repairing;
+  }
+
+  /** Whichever node has made it anew, each that had it open says so. */
+  async readEvents(): Promise<StreamInfo> {
+    const info = await this.presence.during(() => this.manager.streams.info(this.layout.events.name));
+    const isNew = this.createdAt !== undefined && this.createdAt !== info.created;
+    this.createdAt = info.created;
+    if (isNew) {
+      const what = `the stream of ${this.title} had vanished with the events in it, and was made anew`;
+      this.context.report(new SkerryError('ERR_DURABLE_STREAM', `${what}; give the server a store_dir that lasts`));
+    }
+    return info;
   }
 
   async ensureConsumer(): Promise<ConsumerInfo> {
@@ -88,9 +103,9 @@ export class Store {
     const { client, timeout } = this.context;
     const deadline = performance.now() + timeout;
     for (;;) {
-      let cause: unknown = new Error('the connection is down');
+      let cause: unknown;
       try {
-        if (this.presence.isUp) return await request();
+        return await this.presence.during(request);
       } catch (error) {
         const isVerdict = error instanceof client.jetstream.JetStreamApiError && error.status !== UNAVAILABLE;
         if (isVerdict || isFull(error) || error instanceof SkerryError) throw error;
@@ -137,23 +152,15 @@ export class Store {
     await sleep(Math.min(this.context.timeout / 4, LONGEST_DELETION), undefined, { ref: false });
     if (this.isClosed) return;
     const { events, aside, attempts } = this.layout;
-    for (const plan of [events, aside, attempts]) {
-      const wasThere = (await this.findStream(plan)) !== undefined;
-      if (this.isClosed) return;
-      await this.ensureStream(plan);
-      if (wasThere || plan !== events) continue;
-      const what = `the stream of ${this.title} had vanished with the events in it, and was made anew`;
-      this.context.report(new SkerryError('ERR_DURABLE_STREAM', `${what}; give the server a store_dir that lasts`));
-    }
+    for (const plan of [events, aside, attempts]) if (!this.isClosed) await this.ensureStream(plan);
+    if (!this.isClosed) await this.readEvents();
     if (!this.isClosed) await this.ensureConsumer();
   }
 
   private ensureStream(plan: StreamPlan): Promise<StreamConfig> {
-    const { client, timeout } = this.context;
     return openStream(
-      client,
+      this.context.client,
       plan.subjects[0],
-      timeout,
       async () => (await this.findStream(plan)) ?? this.addStream(plan),
     );
   }

@@ -1,6 +1,6 @@
 import type { JetStreamManager } from '@nats-io/jetstream';
 import type { KV } from '@nats-io/kv';
-import type { Client } from '../client.js';
+import { type Client, REQUEST_TIMEOUT } from '../client.js';
 import { openStream } from '../open-stream.js';
 import { Presence } from '../presence.js';
 
@@ -18,7 +18,6 @@ export class Bucket {
     private readonly client: Client,
     private readonly name: string,
     private readonly replicas: number,
-    private readonly timeout: number,
   ) {}
 
   read(key: string): Promise<Entry | undefined> {
@@ -72,10 +71,10 @@ export class Bucket {
 
   private async open(): Promise<[KV, JetStreamManager]> {
     const { connection, jetstream, kv } = this.client;
-    const manager = await jetstream.jetstreamManager(connection, { timeout: this.timeout });
+    const manager = await jetstream.jetstreamManager(connection, { timeout: REQUEST_TIMEOUT });
     // A direct read may be answered by a replica that is behind.
     const options = { history: 1, replicas: this.replicas, allow_direct: false };
     const create = (): Promise<KV> => new kv.Kvm(manager.jetstream()).create(this.name, options);
-    return [await openStream(this.client, `$KV.${this.name}.*`, this.timeout, create), manager];
+    return [await openStream(this.client, `$KV.${this.name}.*`, create), manager];
   }
 }

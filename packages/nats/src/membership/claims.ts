@@ -10,8 +10,8 @@ const TRIES_A_TIMEOUT = 20;
 export interface Claimant {
   /** Completes "cannot …". */
   readonly what: string;
-  /** Does that other node still have it? Rejects if there is no telling. */
-  isHeldBy(node: string): Promise<boolean>;
+  /** Does that other node still have it? Rejects if there is no telling. In a review it has written over this node's entry. */
+  isHeldBy(node: string, isReview: boolean): Promise<boolean>;
   onLost(): void;
 }
 
@@ -114,7 +114,12 @@ export class Claims {
   private async take(key: string, claimant: Claimant): Promise<number | undefined> {
     for (let conflicts = 0; conflicts < MOST_CONFLICTS; conflicts++) {
       const entry = await this.bucket.read(key);
-      if (isNodeId(entry?.owner) && entry.owner !== this.id && (await claimant.isHeldBy(entry.owner))) return undefined;
+      if (
+        isNodeId(entry?.owner) &&
+        entry.owner !== this.id &&
+        (await claimant.isHeldBy(entry.owner, this.held.has(key)))
+      )
+        return undefined;
       const revision = await this.bucket.swap(key, entry?.revision ?? 0, this.id);
       if (revision === undefined) continue;
       this.onClaimed(key);

@@ -22,7 +22,7 @@ export class ClusterNames {
     const holder = names.sharedHolderOf(name);
     const isGranted = await this.membership.claims.claim(keyOf(name), {
       what: `claim the name ${quote(name)}`,
-      isHeldBy: async (id) => (await this.ask(id, name)) !== undefined,
+      isHeldBy: async (id, isReview) => (await this.ask(id, name, isReview)) !== undefined,
       onLost: () => names.sharedHolderOf(name) === holder && names.evict(name, nameTaken(name)),
     });
     if (!isGranted) throw nameTaken(name);
@@ -61,9 +61,9 @@ export class ClusterNames {
   }
 
   /** A lost session alone does not free a node's names: it may be this node that was cut off. */
-  private async ask(id: string, name: string): Promise<Holder | undefined> {
+  private async ask(id: string, name: string, hasShownLife = false): Promise<Holder | undefined> {
     const { membership } = this;
-    if (!membership.roster.has(id) && (await membership.isGone(id))) return undefined;
+    if (!membership.roster.has(id) && (await membership.isGone(id, hasShownLife))) return undefined;
     try {
       return await this.node.peerOf(id).ask(name);
     } catch (error) {

@@ -55,7 +55,7 @@ export class Membership {
   ) {
     const { id, card } = own;
     const meter = new LoadMeter(scheduler);
-    this.bucket = new Bucket(client, own.bucket, own.replicas, Math.min(card.timeout, 5000));
+    this.bucket = new Bucket(client, own.bucket, own.replicas);
     this.claims = new Claims(this.bucket, id, card.timeout, (key) => line.broadcast({ is: 'claimed', from: id, key }));
     this.roster = new Roster({ id, card, load: meter.measure(), placed: 0 }, line, () => meter.measure(), {
       onChanged: () => events.onChanged(),
@@ -77,7 +77,7 @@ export class Membership {
     await this.bucket.read(key).catch((cause) => Promise.reject(unavailable(what, cause)));
     const isGranted = await this.claims.claim(key, {
       what,
-      isHeldBy: async (other) => !(await this.isGone(other)),
+      isHeldBy: async (other, isReview) => !(await this.isGone(other, isReview)),
       onLost: () => this.events.onReplaced(nodeNameTaken(name)),
     });
     if (!isGranted) throw nodeNameTaken(name);
@@ -97,9 +97,9 @@ export class Membership {
     );
   }
 
-  /** Rejects if there is no telling. */
-  async isGone(id: string): Promise<boolean> {
-    if (!this.roster.has(id) && this.losses.get(id)?.isSure) return true;
+  /** Rejects if there is no telling. `hasShownLife`: it has done something since this node lost it. */
+  async isGone(id: string, hasShownLife = false): Promise<boolean> {
+    if (!hasShownLife && !this.roster.has(id) && this.losses.get(id)?.isSure) return true;
     const outcome = await this.line.ping(id, { is: 'ping', from: this.own.id });
     if (outcome === 'unknown') throw new Error('a node could not be asked');
     return typeof outcome === 'string';
@@ -138,6 +138,8 @@ export class Membership {
   /** Or every node that joins would wait for it. One that was only away writes its entry again. */
   private async clear(key: string, id: string): Promise<void> {
     const entry = await this.bucket.read(key);
-    if (entry?.owner === id && !this.roster.has(id)) await this.bucket.remove(key, entry.revision);
+    if (entry?.owner !== id || this.roster.has(id)) return;
+    await this.bucket.remove(key, entry.revision);
+    this.line.broadcast({ is: 'claimed', from: this.own.id, key });
   }
 }

@@ -27,7 +27,8 @@ export type Notice = { readonly from: string } & (
   | { readonly is: 'card'; readonly card: Card; readonly load: Load }
   | { readonly is: 'ping' }
   | { readonly is: 'claimed'; readonly key: string }
-  | { readonly is: 'goodbye' }
+  /** `unsettled`: the nodes that have not confirmed all that it sent them. */
+  | { readonly is: 'goodbye'; readonly unsettled: readonly string[] }
 );
 
 export const writeNotice = (notice: Notice): string => JSON.stringify({ version: PROTOCOL_VERSION, ...notice });
@@ -46,6 +47,7 @@ export function readNotice(bytes: Uint8Array): Notice {
   expect(notice?.version === PROTOCOL_VERSION, `a notice of version ${PROTOCOL_VERSION}`);
   expect(isNodeId(notice.from), "a node's id");
   expect(['beat', 'card', 'ping', 'claimed', 'goodbye'].includes(notice.is), 'a known notice');
+  if (notice.is === 'goodbye') expect(Array.isArray(notice.unsettled), 'a list of nodes');
   if (notice.is === 'claimed') expect(typeof notice.key === 'string', 'a key');
   if (notice.is === 'beat' || notice.is === 'card')
     expect(isAmount(notice.load?.busy) && isAmount(notice.load.isolates), 'a load');

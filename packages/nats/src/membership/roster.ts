@@ -16,7 +16,7 @@ export interface Member {
   placed: number;
 }
 
-/** `absent`: the server knows of no such node. */
+/** `left`: in order. `absent`: the server knows of no such node, or it left with frames that may not have come. */
 export type Parting = 'left' | 'silent' | 'absent';
 
 export interface RosterEvents {
@@ -100,11 +100,14 @@ export class Roster {
     const { from } = notice;
     if (from === this.own.id || this.members.length === 0) return;
     const member = this.byId.get(from);
-    if (notice.is === 'goodbye') this.lose(from, 'it has left the cluster', 'left');
+    if (notice.is === 'goodbye')
+      this.lose(from, 'it has left the cluster', notice.unsettled.includes(this.own.id) ? 'absent' : 'left');
     if (notice.is !== 'beat' && notice.is !== 'card') return;
     if (member !== undefined) {
       Object.assign(member, { load: notice.load, placed: 0 });
       this.onHeard(from);
+      // It may have lost this node, with this node none the wiser.
+      if (notice.is === 'card') this.events.onMet(from, member.card.name);
     } else if (notice.is === 'card') this.admit({ id: from, card: notice.card, load: notice.load, placed: 0 });
     else if (this.silences.has(from)) void this.meet(from);
     else this.watch(from);

@@ -9,8 +9,8 @@ export interface Gateway {
   /** The flags of an `IS_EXPORTED` channel have changed, or its isolate has exited. */
   onFlagged(slot: number): void;
   onThreadDeath(thread: number): void;
-  /** False while it is joining, and for good if that failed. */
-  readonly hasJoined: boolean;
+  /** False for good if its joining failed. */
+  readonly isMember: boolean;
   /** Are the names of this definition's isolates unique in the whole cluster? */
   shares(module: string, definition: string): boolean;
   /** Rejects with the reason if this node cannot have the name. */
@@ -18,6 +18,8 @@ export interface Gateway {
   release(name: string): void;
   /** Keeps the query's time itself. */
   find(query: NameQuery, signal: AbortSignal): Promise<ChannelHandle | undefined>;
+  /** Before a shutdown, while the program can still call its isolates. Undefined if there is nothing to wait for. */
+  finishWork(timeout: number): Promise<unknown> | undefined;
   /** A shutdown begins. The isolates that other nodes spawned here become the program's children. */
   beginShutdown(timeout: number): void;
   /** The isolates have exited: sends what is left, and leaves. */

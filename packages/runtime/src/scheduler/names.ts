@@ -68,6 +68,11 @@ export class Names {
     await Promise.all(own.map((holder) => this.share(holder)));
   }
 
+  /** The system's joining has failed. */
+  unshareAll(): void {
+    for (const holder of this.holders.values()) if (holder.reach === 'cluster') holder.reach = 'system';
+  }
+
   /** Another node has the name now. */
   evict(name: string, error: unknown): void {
     const holder = this.holderOf(name);
@@ -83,7 +88,7 @@ export class Names {
 
   lookup(thread: number, id: number, query: NameQuery): void {
     const { clock } = this.host;
-    const gateway = this.host.gateway?.hasJoined ? this.host.gateway : undefined;
+    const gateway = this.host.gateway?.isMember ? this.host.gateway : undefined;
     const holder = this.holderOf(query.name);
     if (holder === undefined ? query.timeout === 0 && gateway === undefined : holder.reach !== 'pending') {
       this.answer(thread, id, query, holder);

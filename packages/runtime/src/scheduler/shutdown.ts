@@ -47,7 +47,7 @@ function endThreads(scheduler: Scheduler): Promise<void> {
   });
 }
 
-export async function shutDownSystem(scheduler: Scheduler, timeout: number): Promise<void> {
+export async function shutDownSystem(scheduler: Scheduler, allowed: number): Promise<void> {
   const { host } = scheduler;
   const { root, pump, clock } = host;
   const cut = (): unknown => sourceCut(quote(root.name), 'shutdown');
@@ -55,7 +55,10 @@ export async function shutDownSystem(scheduler: Scheduler, timeout: number): Pro
     do await new Promise<void>((resolve) => pump.later(() => host.arrivals.whenClear(resolve)));
     while (!pump.isIdle);
   };
-  const deadline = clock.now() + timeout;
+  const deadline = clock.now() + allowed;
+  const work = host.gateway?.finishWork(allowed / 2);
+  if (work !== undefined) await work;
+  const timeout = work === undefined ? allowed : Math.max(deadline - clock.now(), 0);
 
   host.directory.beginShutdown();
   root.standing = 'ended';

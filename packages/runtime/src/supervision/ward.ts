@@ -66,7 +66,7 @@ export class Ward {
     const [, module, definition, name, settings] = this.birth;
     const birth: Birth = [undefined, module, definition, name, settings && { ...settings, startsDown: true }];
     host.post(thread, Kind.Spawn, slot, generation, this.watch.expectExitFrom(thread), birth);
-    this.parent.drain?.onMoved(this.watch);
+    this.watch.parent?.drain?.onMoved(this.watch);
     if (this.state === 'given-up') {
       this.state = 'down';
       this.group.restartIfDue();

@@ -5,6 +5,7 @@ import { MAX_DEPTH, TAG } from './version.js';
 type Node = Record<string, unknown>;
 
 const utf8 = new TextDecoder('utf-8', { fatal: true });
+const LAST_INDEX = 2 ** 32 - 2;
 const NUMBERS = ['-0', 'NaN', 'Infinity', '-Infinity'];
 const PRIMITIVE_TAGS: unknown[] = ['undefined', 'number', 'bigint'];
 const KINDS = new Map<unknown, Kind>([
@@ -70,6 +71,18 @@ function readLeaf(node: Node): object {
   }
 }
 
+/** V8 would allocate every hole below an index, unless a far one has made it keep the elements in a table. */
+function keepSparse(shell: object, fields: readonly unknown[]): void {
+  const indexes = fields.filter((key, at) => at % 2 === 0 && String(Number(key) >>> 0) === key).map(Number);
+  if (Array.isArray(shell))
+    check(
+      indexes.every((index) => index < shell.length || index > LAST_INDEX),
+      'an index',
+    );
+  else if (indexes.length > 0 && Reflect.defineProperty(shell, LAST_INDEX, { value: 0, configurable: true }))
+    Reflect.deleteProperty(shell, LAST_INDEX);
+}
+
 /** Nothing is allocated by a size that the input claims, so memory stays in proportion to the input itself. */
 class Reader {
   private readonly shared = new Map<unknown, object>();
@@ -110,6 +123,7 @@ class Reader {
     if (kind === Kind.Error) head.push(...[node.type, node.name, node.message].map((s) => text(s ?? '', 'an error')));
     const shell = this.keep(id, createShell(kind, head) as object);
     const items = leading.concat(pairsOf(node.fields));
+    keepSparse(shell, items.slice(leading.length));
     for (let index = 0; index < items.length; index++) items[index] = this.value(items[index], depth);
     return assemble({ kind, head, items }, shell);
   }
