@@ -135,3 +135,16 @@ test("a shutdown's timeout, and not the node's, is what a handler that never end
   await system.shutdown({ timeout: 100 });
   expect(await codeOf(orders.publish('late'))).toBe('ERR_CHANNEL_CLOSED');
 });
+
+test('a source waits for a full channel for longer than the timeout, and loses nothing', async () => {
+  const { cluster, failures } = await startNode(server, newName(), 2000);
+  const orders = await cluster.durable('orders', { limit: 5 });
+  const events = Array.from({ length: 20 }, (_, n) => n);
+  const log = createLog();
+  orders.channel.attach(events);
+  // Each keeps its place in the channel until it is tried again, which is after the timeout.
+  const handle = (n, { attempt }) => (n < 5 && attempt === 1 ? Promise.reject(new Error('later')) : log.add(n));
+  orders.receive(handle, { concurrency: 5, minDelay: 3000 });
+  await log.until((entries) => new Set(entries).size === events.length);
+  expect(failures.entries).toEqual([]);
+});

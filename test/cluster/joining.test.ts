@@ -140,8 +140,20 @@ describe('credentials', () => {
     await expectToWork(await serverForTest({ config }), connection);
   });
 
-  test("that may not read the cluster's subjects cannot join", async () => {
-    const own = await serverForTest({ config: allowing(['>'], ['_INBOX.>']) });
+  test('that may not acknowledge an event are reported', async () => {
+    const config = allowing(['skerry.>', '$JS.API.>', '$KV.>', '_INBOX.>'], ['skerry.>', '_INBOX.>']);
+    const { cluster, failures } = await joinAlone(await serverForTest({ config }), { connection });
+    const orders = await cluster.durable('orders');
+    orders.receive(() => {});
+    await orders.publish(1);
+    expect((await failures.reach(1))[0]).toMatchObject({ ...UNAVAILABLE, message: expect.stringContaining('$JS.ACK') });
+  });
+
+  test.each([
+    ['read', ['>'], ['_INBOX.>']],
+    ['publish to', ['$JS.API.>', '$KV.>', '_INBOX.>'], ['>']],
+  ])("that may not %s the cluster's subjects cannot join", async (_, publish, subscribe) => {
+    const own = await serverForTest({ config: allowing(publish, subscribe) });
     await expect(joinAlone(own, { connection })).rejects.toMatchObject(UNAVAILABLE);
   });
 });

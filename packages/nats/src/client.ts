@@ -17,7 +17,7 @@ export const REQUEST_TIMEOUT = 5000;
 
 /** The server could not be reached, or refused. `what` completes "cannot …". */
 export function unavailable(what: string, cause: unknown): SkerryError {
-  const advice = 'check that the NATS server runs with JetStream and takes these credentials';
+  const advice = 'check the NATS server, its JetStream, and what these credentials may do';
   return new SkerryError('ERR_CLUSTER_UNAVAILABLE', `cannot ${what} (${messageOf(cause)}); ${advice}`, { cause });
 }
 
@@ -30,7 +30,7 @@ async function loadPackages(): Promise<Omit<Client, 'connection'>> {
     ]);
     return { core, jetstream, kv };
   } catch (cause) {
-    const advice = 'install @nats-io/transport-node, @nats-io/jetstream and @nats-io/kv';
+    const advice = 'install @nats-io/transport-node, @nats-io/jetstream and @nats-io/kv (at version 3.4 on Node 20)';
     const message = `skerry/nats cannot load the NATS client (${messageOf(cause)}); ${advice}`;
     throw new SkerryError('ERR_LOAD_FAILED', message, { cause });
   }

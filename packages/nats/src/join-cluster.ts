@@ -1,4 +1,5 @@
 import type { System } from 'skerry';
+import { SkerryError } from 'skerry/reactive';
 import { checkObject, invalidArgument } from '#reactive';
 import {
   checkKeys,
@@ -47,7 +48,8 @@ function schedulerOf(system: System): Scheduler {
   if (scheduler?.host.clock !== systemClock)
     throw invalidArgument('the system', 'one that createSystem or run gave', system);
   if (scheduler.host.directory.isShuttingDown) throw shutDown('join a cluster');
-  if (joined.has(scheduler)) throw invalidArgument('the system', 'one that has not joined a cluster yet', system);
+  if (joined.has(scheduler))
+    throw new SkerryError('ERR_INVALID_ARGUMENT', 'this system has joined a cluster already; call joinCluster once');
   return scheduler;
 }
 

@@ -1,5 +1,5 @@
 import type { Msg } from '@nats-io/transport-node';
-import type { Client } from './client.js';
+import { type Client, unavailable } from './client.js';
 import { badFrame } from './errors.js';
 import { type Notice, readNotice, writeNotice } from './membership/notice.js';
 import { Presence } from './presence.js';
@@ -15,7 +15,7 @@ export interface LineEvents {
   introduce(): Notice;
   onRefused(error: Error): void;
   onReconnected(): void;
-  /** The client has given the connection up. */
+  /** The client has given the connection up, or may not use it. */
   onClosed(cause: unknown): void;
 }
 
@@ -47,6 +47,7 @@ export class Line {
     this.subscribe(subjects.packetsFor(id), ({ data }) =>
       events.onPacket(Buffer.from(data.buffer, data.byteOffset, data.length)),
     );
+    void this.followDenials();
     this.presence.onReturn(events.onReconnected);
     void this.client.connection.closed().then((cause) => events.onClosed(cause ?? 'the client gave up reconnecting'));
   }
@@ -80,6 +81,17 @@ export class Line {
     } catch (error) {
       this.events.onRefused(badFrame(error));
       return 'unknown';
+    }
+  }
+
+  /** The server tells of a publication that it refuses only in this way. */
+  private async followDenials(): Promise<void> {
+    const { connection, core } = this.client;
+    for await (const status of connection.status()) {
+      const error = status.type === 'error' ? status.error : undefined;
+      if (!(error instanceof core.PermissionViolationError) || error.operation !== 'publish') continue;
+      if (this.subjects.isVital(error.subject)) this.events.onClosed(error);
+      else this.events.onRefused(unavailable('publish', error));
     }
   }
 

@@ -14,6 +14,11 @@ export class Subjects {
     this.bucket = `skerry_x${token}`;
   }
 
+  /** Is it one that a node cannot be in the cluster without? */
+  isVital(subject: string): boolean {
+    return subject === this.all || subject.startsWith(this.packetsFor('')) || subject.startsWith(this.pingsFor(''));
+  }
+
   packetsFor(node: string): string {
     return `${this.prefix}.link.${node}`;
   }

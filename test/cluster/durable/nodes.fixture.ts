@@ -4,27 +4,9 @@ import { connect, headers } from '@nats-io/transport-node';
 import { createSystem } from 'skerry';
 import { joinCluster } from 'skerry/nats';
 import { onTestFinished } from 'vitest';
+import { createLog } from '../faults/log.js';
 
-/** A list that a test can wait on. */
-export function createLog() {
-  const entries = [];
-  const waits = new Set();
-  const until = (holds) =>
-    new Promise((resolve) => {
-      const look = () => holds(entries) && waits.delete(look) && resolve(entries);
-      waits.add(look);
-      look();
-    });
-  return {
-    entries,
-    until,
-    reach: (length) => until(() => entries.length >= length),
-    add(entry) {
-      entries.push(entry);
-      for (const look of waits) look();
-    },
-  };
-}
+export { createLog };
 
 export function createGate() {
   const gate = {};

@@ -16,7 +16,7 @@ const BACKLOG = { events: 262_144, bytes: 256 * 2 ** 20 };
 
 export interface Order {
   readonly id: string;
-  /** While the stream is full, wait as for a server that is away. */
+  /** While the stream is full, wait for however long that lasts. */
   readonly waitsForRoom: boolean;
   readonly signal?: AbortSignal;
 }
@@ -43,7 +43,7 @@ function withId(error: unknown, id: string): unknown {
 
 /**
  * Gets events stored. Each is sent again, under the same id, until the server answers. An event is given up once the
- * server has stored nothing for a whole timeout of its wait, so a long queue that moves fails no one.
+ * server has neither stored one nor said that it is full for a whole timeout, so a long queue that moves fails no one.
  */
 export class Publisher {
   private readonly waiting = new Queue<Entry>();
@@ -55,7 +55,7 @@ export class Publisher {
   private lastNumber = 0;
   /** Counted in ticks of the timer, so that time in which this thread was blocked is not held against the server. */
   private now = 0;
-  private lastStoredAt = 0;
+  private lastAnswerAt = 0;
   private lastRefusal: unknown = undefined;
   private timer: NodeJS.Timeout | undefined = undefined;
   private readonly onIdle: (() => void)[] = [];
@@ -167,6 +167,7 @@ export class Publisher {
     }
     this.lastRefusal = this.capacity.room > 0 ? undefined : new Error(AT_LIMIT);
     if (this.lastRefusal !== undefined) {
+      this.lastAnswerAt = this.now;
       const outcome = { error: explainRefusal(this.store.title, this.lastRefusal) };
       for (let left = waiting.length; left > 0; left--) {
         const entry = waiting.shift();
@@ -193,12 +194,13 @@ export class Publisher {
     const answer = readAnswer(reply);
     if (typeof answer === 'number') {
       this.capacity.onStored(answer);
-      this.lastStoredAt = this.now;
+      this.lastAnswerAt = this.now;
       this.lastRefusal = undefined;
       this.finish(entry, undefined);
     } else {
       this.lastRefusal = answer;
       entry.resendAt = 0;
+      if (isFull(answer)) this.lastAnswerAt = this.now;
       if (reply.data.length === 0) void this.store.repair();
       else if (isFull(answer) && !entry.waitsForRoom)
         this.finish(entry, { error: explainRefusal(this.store.title, answer) });
@@ -210,7 +212,7 @@ export class Publisher {
     this.now += this.store.pause;
     const { now } = this;
     const { timeout } = this.store.context;
-    const isOverdue = (entry: Entry): boolean => now - Math.max(entry.since, this.lastStoredAt) >= timeout;
+    const isOverdue = (entry: Entry): boolean => now - Math.max(entry.since, this.lastAnswerAt) >= timeout;
     const giveUp = (entry: Entry): void =>
       this.finish(entry, { error: this.explainFailure(`no answer in ${timeout} ms`) });
     for (const entry of this.flying.values()) {

@@ -57,6 +57,7 @@ export async function serveAsNode(server: string, node: string, threads: number 
     await joinCluster(system, { cluster: CLUSTER, node, definitions: [counter], connection: { servers: server } });
     tell('');
     await dismissed;
+    await system.shutdown({ timeout: 0 });
   };
   await run(serve, { threads }).catch((error) => tell(reasonOf(error)));
 }
