@@ -2,7 +2,11 @@ import { rate } from '../../harness/rate.js';
 import { checkTrade, type Trade, trade } from '../trade.js';
 
 /** Calls a second from `inFlight` callers, each of which checks one reply before it makes its next call. */
-export function callRate(inFlight: number, call: (order: Trade) => Promise<Trade>): Promise<number> {
+export async function callRate(
+  inFlight: number,
+  call: (order: Trade) => Promise<Trade>,
+  warmUpCalls = 0,
+): Promise<number> {
   let next = 0;
   async function caller(end: number): Promise<void> {
     while (next < end) {
@@ -10,6 +14,7 @@ export function callRate(inFlight: number, call: (order: Trade) => Promise<Trade
       checkTrade(await call(trade(id)), 'fill', id);
     }
   }
+  await caller(warmUpCalls);
   return rate((count) => {
     const end = next + count;
     return Promise.all(Array.from({ length: inFlight }, () => caller(end)));

@@ -24,7 +24,7 @@ export default function measure(job: Job): Promise<number> {
     }
     try {
       if (job.measure === 'events') return await rate(sendEvents);
-      return await callRate(job.inFlight, (order) => ask<Trade>('fill', JSON.stringify(order)));
+      return await callRate(job.inFlight, (order) => ask<Trade>('fill', JSON.stringify(order)), job.warmUpCalls);
     } finally {
       await connection.close();
     }

@@ -4,7 +4,9 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
-export type Job = { readonly measure: 'events' } | { readonly measure: 'calls'; readonly inFlight: number };
+export type Job =
+  | { readonly measure: 'events' }
+  | { readonly measure: 'calls'; readonly inFlight: number; readonly warmUpCalls?: number };
 
 /** Gives the address that the server listens on. */
 function whenReady(server: ChildProcess): Promise<string> {

@@ -13,7 +13,7 @@ export default function measure(job: Job): Promise<number> {
     try {
       await joinCluster(system, { cluster: 'bench', node: 'near', connection: { servers } });
       const { channel, call } = system.spawn(Exchange, undefined, { node: 'far' });
-      if (job.measure === 'calls') return await callRate(job.inFlight, (order) => call.fill(order));
+      if (job.measure === 'calls') return await callRate(job.inFlight, (order) => call.fill(order), job.warmUpCalls);
       let sent = 0;
       return await rate(async (count) => {
         for (let i = 0; i < count; i++) if (!channel.send(trade(sent++))) await channel.ready();
