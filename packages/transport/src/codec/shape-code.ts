@@ -27,11 +27,22 @@ const HARMLESS_KEY = /^(?!__proto__$)[\w$-]+$/;
 const compiled = new Map<string, ShapeCode>();
 let allowed = true;
 
-export function compileShape(keys: readonly string[]): ShapeCode | undefined {
+/**
+ * New code is slower than the general loops until V8 has optimised it, and hundreds of shapes at once keep it that way
+ * for seconds. So after the first few, a thread compiles one shape for each this many requests.
+ */
+const COST = 512;
+const MOST_CREDIT = 32 * COST;
+let credit = MOST_CREDIT;
+
+export function compileShape(keys: readonly string[]): ShapeCode | 'later' | undefined {
   if (!allowed || !keys.every((key) => HARMLESS_KEY.test(key))) return undefined;
   const signature = keys.join();
   let code = compiled.get(signature);
   if (code !== undefined) return code;
+  credit = Math.min(credit + 1, MOST_CREDIT);
+  if (credit < COST) return 'later';
+  credit -= COST;
   try {
     code = new Function('keys', 'within', sourceFor(keys))(keys, Unsendable.within) as ShapeCode;
   } catch (error) {

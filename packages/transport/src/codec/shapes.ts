@@ -27,9 +27,14 @@ export class Shape {
 
   /** Counts a use, and gives the shape's code once it is hot. */
   use(): ShapeCode | undefined {
-    if (this.#uses < USES_BEFORE_COMPILING && ++this.#uses === USES_BEFORE_COMPILING)
-      this.#code = compileShape(this.keys);
+    if (this.#uses < USES_BEFORE_COMPILING && ++this.#uses === USES_BEFORE_COMPILING) this.#compile();
     return this.#code;
+  }
+
+  #compile(): void {
+    const code = compileShape(this.keys);
+    if (code === 'later') this.#uses = 0;
+    else this.#code = code;
   }
 }
 
